@@ -1,0 +1,27 @@
+"""How much should I smooth? Selectors for bandwidths and bin widths, and the estimates that use them.
+
+The public interface is the names in `__all__`, here and in `bwlib.datasets`, `bwlib.study` and
+`bwlib.compendium`. Everything else may change.
+"""
+
+from bwlib import datasets
+from bwlib.checks import InputError
+from bwlib.histograms.estimate import histogram
+from bwlib.histograms.widths import bin_width
+from bwlib.kernel.fit import kde
+from bwlib.kernel.local import local_bandwidth
+from bwlib.kernel.selectors import bandwidth
+from bwlib.selection import NoSelectionError, Selection
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "NoSelectionError",
+    "Selection",
+    "bandwidth",
+    "bin_width",
+    "datasets",
+    "histogram",
+    "kde",
+    "local_bandwidth",
+]

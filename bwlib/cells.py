@@ -1,0 +1,117 @@
+"""A sample seen through cells of a given width, which is how large samples become small ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bwlib.checks import Floats, Indices
+from bwlib.sample import Sample, chunks
+
+_BATCH = 1 << 15
+_FIRST_LEVEL = -13  # cells of scale/2¹³ serve an ordinary search, so the raw data are read once
+_DEEPEST_LEVEL = -60
+_FEW_VALUES = 32  # among so few, one close pair is structure, and a cell's edge could split it
+
+
+def cell_starts(ordered: Floats, width: float) -> Indices:
+    """The index of the first of the sorted points in each occupied cell. Empty cells cost nothing."""
+    starts = [np.zeros(1, np.intp)]
+    for part in chunks(len(ordered) - 1):
+        cell = np.floor(ordered[part.start : part.stop + 1] * (1 / width))
+        starts.append(np.flatnonzero(cell[1:] != cell[:-1]) + (part.start + 1))
+    return np.concatenate(starts)
+
+
+def cell_ends(starts: Indices, length: int) -> Indices:
+    """The index of the last point in each cell."""
+    return np.append(starts[1:], length) - 1
+
+
+def covering_grid(ordered: Floats, step: float, margin: float) -> Floats:
+    """Points `step` apart that cover the sorted data and a margin around them, skipping wider gaps."""
+    breaks = np.flatnonzero(np.diff(ordered) > 2 * (margin + step)) + 1
+    starts = np.concatenate([[0], breaks])
+    lower, upper = ordered[starts] - margin, ordered[cell_ends(starts, len(ordered))] + margin
+    sizes = np.ceil((upper - lower) / step).astype(np.intp) + 1
+    return np.concatenate([lower[run] + step * k for run, k in pairs_in_ranges(0 * sizes, sizes)])
+
+
+def pairs_in_ranges(first: Indices, stop: Indices) -> Iterator[tuple[Indices, Indices]]:
+    """Every (i, j) with first[i] ≤ j < stop[i], as two arrays, in batches that stay in the cache."""
+    lengths = stop - first
+    for part in chunks(len(first), max(_BATCH // int(lengths.max(initial=1)), 1)):
+        i = np.repeat(np.arange(part.start, part.stop), lengths[part])
+        before = np.cumsum(lengths[part]) - lengths[part]
+        yield i, np.arange(len(i)) + np.repeat(first[part] - before, lengths[part])
+
+
+@dataclass(frozen=True)
+class Atoms:
+    """Point masses at increasing positions. The masses sum to 1."""
+
+    positions: Floats
+    masses: Floats
+
+
+class Cells:
+    """The sample with each cell's points merged at their centre of mass, for nested cell widths.
+
+    Merging keeps mass and mean, leaves lone points where they are, and loses a variance of about
+    width²/12. Since cells nest, a coarse level is the same whichever finer level it is made from.
+    """
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        self._levels: dict[int, Atoms] = {}
+
+    def atoms(self, width: float) -> Atoms:
+        """The sample merged in cells no wider than `width`."""
+        return self._level(math.floor(math.log2(width / self.sample.scale)))
+
+    def _level(self, level: int) -> Atoms:
+        if level not in self._levels:
+            width = self.sample.scale * 2.0**level
+            if level > _FIRST_LEVEL or any(known < level for known in self._levels):
+                finer = self._level(max((k for k in self._levels if k < level), default=_FIRST_LEVEL))
+                self._levels[level] = _merged(finer.positions, finer.masses, width)
+            else:
+                weights = None if self.sample.is_plain else self.sample.weights
+                self._levels[level] = _merged(self.sample.values, weights, width)
+        return self._levels[level]
+
+    @cached_property
+    def finest_detail(self) -> float:
+        """A width, at most scale/32, below which the data show no structure other than exact ties.
+
+        On a smooth density, halving the cells halves the share of pairs that fall in one cell. While
+        clearly more pairs stay together, there are clusters still to resolve. Searches start well below
+        this width, so clusters that are far apart cannot hide a small optimum.
+        """
+        sample = self.sample
+        tied = (1 + sample.tie_rate) / sample.n
+
+        def together(level: int) -> float:
+            masses = self._level(level).masses
+            return float(masses @ masses) - tied
+
+        level = -5
+        while level > _DEEPEST_LEVEL and 2 * together(level - 1) - together(level) > 1 / (3 * sample.n):
+            level -= 1
+        if len(sample.values) <= _FEW_VALUES:
+            closest = math.ceil(math.log2(sample.resolution) - math.log2(sample.scale))
+            level = max(min(level, closest), _DEEPEST_LEVEL)
+        return sample.scale * 2.0**level
+
+
+def _merged(positions: Floats, weights: Floats | None, width: float) -> Atoms:
+    starts = cell_starts(positions, width)
+    ends = cell_ends(starts, len(positions))
+    totals = ends - starts + 1.0 if weights is None else np.add.reduceat(weights, starts)
+    centres = np.add.reduceat(positions if weights is None else positions * weights, starts) / totals
+    # Far from zero, rounding could move a centre by more than its cell's width.
+    return Atoms(np.clip(centres, positions[starts], positions[ends]), totals / totals.sum())

@@ -1,0 +1,104 @@
+"""Arguments turned into plain numbers, or refused with the cause and the remedy."""
+
+import datetime
+import math
+import numbers
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Bounds = tuple[float, float]
+
+
+class InputError(ValueError):
+    """An argument that cannot be used. The message names the cause and the remedy."""
+
+
+def as_floats(data: ArrayLike, name: str) -> Floats:
+    """Numbers of any shape as float64, with NaN for whatever is masked or missing. May be a view."""
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise InputError(f"{name} has rows of unequal length; pass one flat sequence of numbers.") from None
+    if array.dtype.kind in "biuf":
+        floats = array.astype(np.float64, copy=False)
+    elif array.dtype.kind in "mM":
+        raise _dates_error(name)
+    else:
+        items = np.asarray(data, dtype=object)  # NumPy would turn the 1 of [1, "a"] into text as well
+        floats = np.array([_as_float(item, name) for item in items.flat]).reshape(items.shape)
+    return np.where(np.ma.getmaskarray(data), np.nan, floats) if np.ma.isMaskedArray(data) else floats
+
+
+def _as_float(item: Any, name: str) -> float:
+    if isinstance(item, numbers.Real | Decimal):
+        return float(item)
+    if item is None or type(item).__name__ == "NAType":  # pandas.NA, without importing pandas
+        return math.nan
+    if isinstance(item, str | bytes):
+        raise InputError(
+            f"{name} holds text, such as {item[:40]!r}; convert it to numbers first, "
+            "for example with pandas.to_numeric."
+        )
+    if isinstance(item, datetime.date | datetime.timedelta):
+        raise _dates_error(name)
+    raise InputError(f"{name} holds a {type(item).__name__}; pass a list or an array of real numbers.")
+
+
+def _dates_error(name: str) -> InputError:
+    return InputError(
+        f"{name} holds dates or durations; convert them to numbers in a unit of your choice, "
+        f"for example ({name} - {name}.min()) / np.timedelta64(1, 'D') for days."
+    )
+
+
+def as_column(data: ArrayLike, name: str) -> Floats:
+    """A flat sequence, or a table of one column, as a one-dimensional array."""
+    array = as_floats(data, name)
+    if array.ndim > 2 or (array.ndim == 2 and array.shape[1] != 1):
+        raise InputError(
+            f"{name} is a matrix of shape {array.shape}, but must be one-dimensional; "
+            f"pass one column, such as {name}[:, 0], or pool them all with np.ravel({name})."
+        )
+    return array.reshape(-1)
+
+
+def finite_number(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} is {value!r}; pass a finite number.")
+    return float(value)
+
+
+def positive_number(value: Any, name: str) -> float:
+    if finite_number(value, name) <= 0:
+        raise InputError(f"{name} is {value!r}; pass a positive number.")
+    return float(value)
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}; pass a whole number, {least} or more.")
+    return int(value)
+
+
+def checked_bounds(bounds: Any) -> Bounds | None:
+    if bounds is None:
+        return None
+    try:
+        lower, upper = (positive_number(end, "bounds") for end in bounds)
+        if lower < upper:
+            return lower, upper
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"bounds is {bounds!r}; pass two finite numbers (lower, upper) with 0 < lower < upper.")
+
+
+def one_of(choice: Any, known: Collection[str], name: str) -> str:
+    if not isinstance(choice, str) or choice not in known:
+        raise InputError(f"Unknown {name} {choice!r}; choose one of: {', '.join(known)}.")
+    return choice

@@ -1,0 +1,116 @@
+"""One notebook running through papermill, in a process and a scratch folder of its own."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from bwlib.checks import InputError
+from bwlib.compendium.notebook import Notebook, cleaned, visible_cells
+from bwlib.downloads import DataUnavailableError
+
+_GRACE_SECONDS = 5
+
+
+class Run:
+    """Starts at once. Nothing outside `folder` is written, so a failure cannot damage earlier outputs."""
+
+    def __init__(self, notebook: Notebook, parameters: Mapping[str, Any], folder: Path) -> None:
+        self.notebook = notebook
+        self._figures, self._executed, self._log = folder / "figures", folder / "out.ipynb", folder / "log"
+        self._figures.mkdir(parents=True)
+        nbformat.write(notebook.prepared(parameters, self._figures), folder / "in.ipynb")
+        command = [sys.executable, "-m", "papermill", "in.ipynb", self._executed.name, "--no-progress-bar"]
+        self._started = time.monotonic()
+        with self._log.open("wb") as log:
+            # A session of its own: Ctrl-C reaches the rebuild alone, which then stops each run in order.
+            self._process = subprocess.Popen(
+                [*command, "--cwd", str(notebook.path.parent)],
+                cwd=folder,
+                env=_environment(),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def finished(self) -> bool:
+        return self._process.poll() is not None
+
+    @property
+    def succeeded(self) -> bool:
+        """papermill takes `sys.exit()` in a cell for success, and skips the cells below it."""
+        return self._process.poll() == 0 and self._stopping_place() is None
+
+    def stop(self) -> None:
+        self._process.terminate()
+        try:
+            self._process.wait(_GRACE_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+    def outputs(self) -> dict[Path, bytes]:
+        """What a successful run made, by path below the output folder."""
+        figures = sorted(path for path in self._figures.rglob("*") if path.is_file())
+        files = {path.relative_to(self._figures.parent): path.read_bytes() for path in figures}
+        return {
+            **files,
+            Path("notebooks", self.notebook.path.name): cleaned(Notebook.read(self._executed).node),
+        }
+
+    def missing_data(self) -> str | None:
+        """The remedy, if the run failed only because data could not be downloaded."""
+        error = self._error()
+        return error["evalue"] if error.get("ename") == DataUnavailableError.__name__ else None
+
+    def place(self) -> str:
+        """Where an unfinished run got to."""
+        if (place := self._stopping_place()) is None:
+            return "outside its cells"
+        number, cell = place
+        return f"in cell {number} ({cell.source.strip().splitlines()[0][:70]})"
+
+    def failure(self) -> str:
+        if error := self._error():
+            return f"{error['ename']}: {error['evalue']}"
+        return (self._log.read_text(errors="replace").strip().splitlines() or ["it left no message"])[-1]
+
+    def _stopping_place(self) -> tuple[int, nbformat.NotebookNode] | None:
+        try:
+            cells = visible_cells(Notebook.read(self._executed).node)
+        except (OSError, InputError):  # stopped before, or while, papermill wrote it
+            return None
+        for number, cell in enumerate(cells, start=1):
+            unfinished = cell.metadata.get("papermill", {}).get("status") != "completed"
+            if cell.cell_type == "code" and cell.source.strip() and unfinished:
+                return number, cell
+        return None
+
+    def _error(self) -> Mapping[str, str]:
+        place = self._stopping_place()
+        errors = [output for output in place[1].outputs if output.output_type == "error"] if place else []
+        return errors[0] if errors else {}
+
+
+def _environment() -> dict[str, str]:
+    environment = dict(os.environ)
+    for name in ("BWLIB_DATA", "BWLIB_CACHE"):  # the notebook runs in another folder
+        if environment.get(name):
+            environment[name] = str(Path(environment[name]).expanduser().resolve())
+    return environment | {
+        "JUPYTER_PREFER_ENV_PATH": "1",  # this Python's kernel, not one that the user installed elsewhere
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "OMP_NUM_THREADS": "1",  # the order of a threaded sum could change a last digit
+        "OPENBLAS_NUM_THREADS": "1",
+    }

@@ -1,0 +1,1 @@
+"""Histograms and their bin widths. (The singular name is the function `bwlib.histogram`.)"""

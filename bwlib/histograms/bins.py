@@ -1,0 +1,73 @@
+"""The histogram's summary: the occupied bins of a mesh, and the share of the sample in each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from bwlib.cells import cell_ends, cell_starts
+from bwlib.checks import Floats, InputError, finite_number, positive_number
+from bwlib.sample import Sample
+
+_OFF_LATTICE = 0.01  # of a step
+
+
+@dataclass(frozen=True)
+class Bins:
+    """The bins [origin + k·width, origin + (k + 1)·width) that hold data. Empty ones take no room."""
+
+    numbers: Floats  # k, increasing; floats, since an outlier's k may not fit an integer
+    shares: Floats  # ν(k)/n
+
+    def overlap(self, lag: int) -> float:
+        """Σ ν(k)·ν(k + lag)/n²."""
+        if lag == 0:
+            return float(self.shares @ self.shares)
+        total = 0.0
+        for skip in range(1, lag + 1):
+            lag_apart = self.numbers[skip:] - self.numbers[:-skip] == lag
+            total += float(self.shares[skip:][lag_apart] @ self.shares[:-skip][lag_apart])
+        return total
+
+    def squared_differences(self, lag: int) -> float:
+        """Σ [ν(k + lag) − ν(k)]²/n², over all bins, the empty ones too."""
+        return 2 * (self.overlap(0) - self.overlap(lag))
+
+
+class Mesh:
+    """Where a sample's bins start, and the step that its data were binned or rounded to, if any."""
+
+    def __init__(self, sample: Sample, origin: float | None, step: float | None) -> None:
+        self.sample = sample
+        self.step = sample.step if step is None else _checked_step(sample, step)
+        first = float(sample.inliers[0])
+        self.origin = first - (self.step or 0) / 2 if origin is None else finite_number(origin, "origin")
+
+    def bins(self, widths: Floats) -> Iterator[Bins]:
+        """The occupied bins at each width, in time that grows with their number rather than with n."""
+        values = self.sample.values
+        # A cell narrower than a bin meets at most two bins, so its end points find them all.
+        starts = cell_starts(values, widths.min() / 2)
+        probes = np.unique(np.concatenate([starts, cell_ends(starts, len(values))]))
+        distances = values[probes] - self.origin
+        for width in widths:
+            numbers = np.floor(distances / width)
+            entered = np.flatnonzero(np.diff(numbers, prepend=-np.inf))
+            firsts = np.searchsorted(values, self.origin + numbers[entered] * width)
+            # Rounding can put an edge on the wrong side of a probe, far from the origin.
+            firsts = np.clip(firsts, np.append(-1, probes)[entered] + 1, probes[entered])
+            weights = np.diff(self.sample.weight_before(np.append(firsts, len(values))))
+            yield Bins(numbers[entered], weights / self.sample.total)
+
+
+def _checked_step(sample: Sample, step: float) -> float:
+    step = positive_number(step, "step")
+    steps = np.diff(sample.values) / step
+    off = np.abs(steps - np.round(steps)) > _OFF_LATTICE
+    if off.any():
+        low, high = sample.values[off.argmax() :][:2]
+        raise InputError(
+            f"The values {low:g} and {high:g} are not a whole number of steps of {step:g} apart; "
+            "pass the centres of equal bins as x, or leave step= out."
+        )
+    return step

@@ -1,0 +1,119 @@
+"""The histogram as a density."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Floats, Indices, InputError, one_of
+from bwlib.density import Density
+from bwlib.diagnostics import omission_notes
+from bwlib.histograms.bins import Mesh
+from bwlib.histograms.widths import CRITERIA, RULES, select_width
+from bwlib.sample import checked_sample
+from bwlib.selection import Note, Selection, value_of, with_notes
+
+_MOST_LISTED_BINS = 10_000_000
+
+
+class Histogram(Density):
+    """f̂(y) = ν(k)/(nh) on the bin [origin + kh, origin + (k + 1)h). Made by `bwlib.histogram`.
+
+    Attributes:
+        width, origin: The mesh.
+        selection: How the width was chosen; None if it was given as a number.
+    """
+
+    def __init__(self, mesh: Mesh, width: float, selection: Selection | None) -> None:
+        self._mesh = mesh
+        (self._bins,) = mesh.bins(np.array([width]))
+        self.width = width
+        self.origin = mesh.origin
+        self.selection = selection
+
+    def __repr__(self) -> str:
+        how = self.selection or f"bin width {self.width:.4g}"
+        notes = [] if self.selection else list(omission_notes(self._mesh.sample))
+        if (step := self._mesh.step) and abs(self.width / step - round(self.width / step)) > 1e-6:
+            sentence = (
+                f"The width is no multiple of the data's step, {step:.3g}, so some bins get an extra value."
+            )
+            notes.append(Note("uneven-bins", sentence))
+        return with_notes(f"histogram, n = {self._mesh.sample.n:,.0f}, {how}", notes)
+
+    @property
+    def edges(self) -> Floats:
+        """The edges of all bins from the first occupied to the last."""
+        first, last = self._bins.numbers[[0, -1]]
+        if last - first >= _MOST_LISTED_BINS:
+            raise InputError(
+                f"The data span {last - first + 1:.3g} bins, too many to list; "
+                "remove the far outliers, or use pdf(), cdf() and plot(), which skip empty bins."
+            )
+        return self.origin + self.width * (first + np.arange(last - first + 2))
+
+    @property
+    def heights(self) -> Floats:
+        """The density in each bin between `edges`."""
+        return self.pdf(self.edges[:-1] + self.width / 2)
+
+    def score(self, method: str) -> float:
+        """This histogram's criterion: "ucv" (e₀), "bcv" (e₁) or "bcv2" (e₂)."""
+        return CRITERIA[one_of(method, CRITERIA, "criterion")](self._bins, self._mesh.sample.n, self.width)
+
+    def _locate(self, points: Floats) -> tuple[Indices, Floats]:
+        """The last occupied bin that starts at or before each point, and the point's place in it."""
+        position = (points - self.origin) / self.width
+        index = np.maximum(np.searchsorted(self._bins.numbers, position, "right") - 1, 0)
+        return index, position - self._bins.numbers[index]
+
+    def _pdf(self, points: Floats) -> Floats:
+        index, place = self._locate(points)
+        return np.where((place >= 0) & (place < 1), self._bins.shares[index] / self.width, 0)
+
+    def _cdf(self, points: Floats) -> Floats:
+        index, place = self._locate(points)
+        shares = self._bins.shares
+        return np.append(0, np.cumsum(shares))[index] + shares[index] * np.clip(place, 0, 1)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Floats:
+        numbers = rng.choice(self._bins.numbers, size, p=self._bins.shares)
+        return self.origin + self.width * (numbers + rng.random(size))
+
+    def _outline(self) -> tuple[Floats, Floats]:
+        first, last = self._locate(self._mesh.sample.inliers[[0, -1]])[0]
+        occupied = self._bins.numbers[first : last + 1]
+        edges = self.origin + self.width * np.union1d(occupied, occupied + 1)
+        heights = self.pdf(edges[:-1] + self.width / 2)
+        return np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]])
+
+
+def histogram(
+    x: ArrayLike,
+    width: str | float | Selection = "bcv",
+    *,
+    counts: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    origin: float | None = None,
+    step: float | None = None,
+    nan_policy: str = "raise",
+) -> Histogram:
+    """A histogram with equal bins, with `pdf`, `cdf`, `sample`, `plot`, `edges` and `heights`.
+
+    Args:
+        width: A method of `bwlib.bin_width`, its result (whose origin is kept), or a number.
+
+    The other arguments are those of `bwlib.bin_width`.
+
+    >>> estimate = histogram([0.1, 0.4, 0.7, 2.5], width=1, origin=0)
+    >>> estimate.edges, estimate.heights
+    (array([0., 1., 2., 3.]), array([0.75, 0.  , 0.25]))
+    """
+    if isinstance(width, Selection) and origin is None:
+        origin = width.details.get("origin")
+    mesh = Mesh(checked_sample(x, counts, weights, nan_policy), origin, step)
+    if isinstance(width, str):
+        width = select_width(mesh, one_of(width, [*CRITERIA, *RULES], "width method"))
+    h = value_of(width, "bin width")
+    if isinstance(width, Selection):
+        return Histogram(mesh, h, width)
+    mesh.sample.check_lengths("width", h)
+    return Histogram(mesh, h, None)

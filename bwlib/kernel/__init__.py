@@ -1,0 +1,1 @@
+"""Kernel density estimates and their bandwidth selectors."""

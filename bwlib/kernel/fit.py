@@ -1,0 +1,53 @@
+"""`kde`: from data and a way to choose the bandwidth to an estimate."""
+
+from numpy.typing import ArrayLike
+
+from bwlib.checks import InputError, one_of
+from bwlib.kernel.estimate import KernelDensity
+from bwlib.kernel.kernels import GAUSSIAN, checked_kernel
+from bwlib.kernel.local import LOCAL_METHODS, LocalBandwidth, select_locally
+from bwlib.kernel.selectors import SELECTORS, select
+from bwlib.kernel.summary import Summary
+from bwlib.kernel.variable import VariableKernelDensity
+from bwlib.sample import checked_sample
+from bwlib.selection import Selection, value_of
+
+
+def kde(
+    x: ArrayLike,
+    bandwidth: str | float | Selection | LocalBandwidth = "auto",
+    *,
+    kernel: str | int = "gaussian",
+    counts: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    nan_policy: str = "raise",
+) -> KernelDensity | VariableKernelDensity:
+    """A kernel density estimate, with `pdf`, `cdf`, `sample` and `plot`.
+
+    Args:
+        bandwidth: A method of `bwlib.bandwidth` or `bwlib.local_bandwidth`, a result of either,
+            or a number: the kernel's standard deviation, in x's unit.
+
+    The other arguments are those of `bwlib.bandwidth`.
+
+    >>> estimate = kde([0, 2], bandwidth=1)
+    >>> estimate.pdf([1]).round(4), estimate.cdf([1]).round(4)
+    (array([0.242]), array([0.5]))
+    """
+    chosen_kernel = checked_kernel(kernel)
+    sample = checked_sample(x, counts, weights, nan_policy)
+    if isinstance(bandwidth, str):
+        method = one_of(bandwidth, [*SELECTORS, *LOCAL_METHODS], "bandwidth method")
+        if method in LOCAL_METHODS:
+            bandwidth = select_locally(sample, method)
+        else:
+            bandwidth = select(Summary(sample), method, chosen_kernel)
+    if isinstance(bandwidth, LocalBandwidth):
+        if chosen_kernel is not GAUSSIAN:
+            raise InputError("Local bandwidths are for the Gaussian kernel; leave kernel= out.")
+        return VariableKernelDensity(sample, bandwidth)
+    selection = bandwidth if isinstance(bandwidth, Selection) else None
+    h = value_of(bandwidth, "bandwidth")
+    if selection is None:
+        sample.check_lengths("bandwidth", h)
+    return KernelDensity(sample, chosen_kernel, h, selection)

@@ -1,0 +1,95 @@
+"""`bandwidth`, and the table of selectors behind it."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Bounds, InputError, checked_bounds, one_of
+from bwlib.diagnostics import sample_notes
+from bwlib.kernel import automatic, cross_validation, indirect, plug_in, rules
+from bwlib.kernel.kernels import GAUSSIAN, Kernel, checked_kernel
+from bwlib.kernel.summary import Summary
+from bwlib.sample import checked_sample
+from bwlib.selection import Selection, annotated, within_bounds
+
+# A selector takes a Summary. It names `bounds` if it searches, `kernel` if it handles other kernels
+# than the Gaussian itself, and any options of its own, all as keywords.
+SELECTORS: dict[str, Callable[..., Selection]] = {
+    "auto": automatic.auto,
+    "ucv": cross_validation.ucv,
+    "bcv": cross_validation.bcv,
+    "icv": indirect.icv,
+    "sj": plug_in.sj,
+    "sj-direct": plug_in.sj_direct,
+    "normal": rules.normal,
+    "silverman": rules.silverman,
+    "oversmoothed": rules.oversmoothed,
+}
+
+
+def bandwidth(
+    x: ArrayLike,
+    method: str = "auto",
+    *,
+    counts: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    kernel: str | int = "gaussian",
+    bounds: Bounds | None = None,
+    nan_policy: str = "raise",
+    **options: Any,
+) -> Selection:
+    """Choose the bandwidth of a kernel density estimate: the kernel's standard deviation, in x's unit.
+
+    Args:
+        x: One column of numbers.
+        method: "auto", "ucv", "bcv", "icv", "sj", "sj-direct", "normal", "silverman" or "oversmoothed".
+        counts: How often each value occurred; the same as repeating it.
+        weights: Sampling weights, whose scale does not matter.
+        kernel: "gaussian", "uniform", "epanechnikov", "biweight", "triweight", or m for (1 − t²)^m.
+        bounds: The range (lower, upper) to search, in place of the one that the data suggest.
+        nan_policy: "raise", or "omit" to leave missing values out.
+        options: For "icv", its kernel's `alpha` and `sigma`, and `cap=False` to lift the cap.
+
+    Raises:
+        InputError: An argument cannot be used.
+        NoSelectionError: The method has no answer for these data.
+
+    >>> import bwlib
+    >>> bwlib.bandwidth(bwlib.datasets.load("old-faithful"), "sj")
+    bandwidth 0.1811 by sj
+    """
+    one_of(method, SELECTORS, "method")
+    chosen_kernel, bounds = checked_kernel(kernel), checked_bounds(bounds)
+    summary = Summary(checked_sample(x, counts, weights, nan_policy))
+    return select(summary, method, chosen_kernel, bounds, **options)
+
+
+def select(
+    summary: Summary, method: str, kernel: Kernel = GAUSSIAN, bounds: Bounds | None = None, /, **options: Any
+) -> Selection:
+    """Run one selector on a summary, and add the notes on the sample."""
+    summary.sample.check_lengths("bounds", *bounds or ())
+    selector = SELECTORS[method]
+    keywords = inspect.signature(selector).parameters
+    own = [name for name in keywords if name not in ("summary", "bounds", "kernel")]
+    if unknown := [name for name in options if name not in own]:
+        remedy = f"its options are: {', '.join(own)}" if own else "it has none, so leave it out"
+        raise InputError(f"{method} has no option {unknown[0]!r}; {remedy}.")
+    # By Scott and Terrell's (2.5), optimal bandwidths of kernels of variance 1 scale as R(K)^(1/5).
+    factor = 1.0 if "kernel" in keywords else (kernel.roughness / GAUSSIAN.roughness) ** 0.2
+    if "kernel" in keywords:
+        options["kernel"] = kernel
+    if bounds and "bounds" in keywords:
+        options["bounds"] = (bounds[0] / factor, bounds[1] / factor)
+    selection = _stretched(selector(summary, **options), factor)
+    return annotated(within_bounds(selection, bounds), *sample_notes(summary.sample))
+
+
+def _stretched(selection: Selection, factor: float) -> Selection:
+    candidates = tuple(factor * candidate for candidate in selection.candidates)
+    return replace(
+        selection, value=factor * selection.value, grid=factor * selection.grid, candidates=candidates
+    )

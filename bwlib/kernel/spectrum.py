@@ -1,0 +1,110 @@
+"""The squared sample characteristic function |φ̃(λ)|², as kernels of limited reach see it.
+
+Points further apart than the reach do not interact. So wider gaps are closed, and of the binned
+data's autocorrelation only the lags within reach are kept. Their cosine transform is a few hundred
+numbers, whatever the sample's size or range.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from bwlib.cells import Atoms, pairs_in_ranges
+from bwlib.checks import Floats
+
+_SPLINE_ORDER = 4  # a point is spread over four cells; linear binning is too rough for rounded data
+_BLOCK = 1 << 15  # cells in one transform: it bounds the memory, and stays in the cache
+
+
+def power_spectrum(atoms: Atoms, step: float, reach: float) -> tuple[Floats, Floats]:
+    """Evenly spaced frequencies from 0 to π/step, and the power there.
+
+    For an even g that vanishes beyond `reach` and is smooth over a `step`,
+    Σᵢⱼ mᵢmⱼ g(xᵢ − xⱼ) = (1/π) ∫ power(λ) ĝ(λ) dλ, by the trapezoid rule on these frequencies.
+    """
+    lags = fft.next_fast_len(math.ceil(reach / step), real=True)
+    cycles_per_cell = np.arange(lags + 1) / (2 * lags)
+    binning_transfer = np.square(np.square(np.sinc(cycles_per_cell)))
+    cells, masses = _gaps_closed(atoms.positions, step, lags), atoms.masses
+    power = np.zeros(lags + 1)
+    if cells[-1] > _BLOCK:
+        # A long tail is mostly empty cells, and listing its few close pairs is far cheaper.
+        lonely = _lonely(cells, lags)
+        power += masses[lonely] @ masses[lonely]
+        power += fft.dct(_lonely_lags(cells, masses, lonely, lags), type=1) / binning_transfer
+        cells, masses = _gaps_closed(cells[~lonely], 1, lags), masses[~lonely]
+    power += fft.dct(_autocorrelation(cells, masses, lags), type=1) / binning_transfer**2
+    return 2 * np.pi * cycles_per_cell / step, power
+
+
+def _gaps_closed(positions: Floats, step: float, lags: int) -> Floats:
+    """Positions in steps from the first, with every gap that nothing reaches across made just that wide."""
+    cells = np.zeros(len(positions))
+    np.cumsum(np.minimum(positions[1:] - positions[:-1], (lags + _SPLINE_ORDER) * step) / step, out=cells[1:])
+    return cells
+
+
+def _lonely(cells: Floats, lags: int) -> NDArray[np.bool_]:
+    """Which points have fewer than √lags others within reach on either side.
+
+    That number balances the pairs to list against the cells to transform, for each point.
+    """
+    few = math.isqrt(lags)
+    spread_out = cells[few:] - cells[:-few] > lags
+    lonely = np.ones(len(cells), dtype=bool)
+    lonely[few:] &= spread_out
+    lonely[:-few] &= spread_out
+    return lonely
+
+
+def _lonely_lags(cells: Floats, masses: Floats, lonely: NDArray[np.bool_], lags: int) -> Floats:
+    """The binned distances of the ordered pairs that include a lonely point, at 0, …, `lags` cells."""
+    own = np.flatnonzero(lonely)
+    first, stop = np.searchsorted(cells, [cells[own] - lags, cells[own] + lags])
+    binned = np.zeros(lags + _SPLINE_ORDER)  # from the lag −1
+    for which, other in pairs_in_ranges(first, stop):
+        once = (other > own[which]) | ~lonely[other]
+        i, j = own[which[once]], other[once]
+        binned += _spline_binned(np.abs(cells[i] - cells[j]), masses[i] * masses[j], lags + 1)
+    binned[1:3] += binned[1::-1]  # each pair also lies at the negative lag
+    return binned[1 : lags + 2]
+
+
+def _autocorrelation(cells: Floats, masses: Floats, lags: int) -> Floats:
+    """The autocorrelation of the binned points at 0, …, `lags` cells, block by block."""
+    overlap = lags + _SPLINE_ORDER
+    block = max(_BLOCK, 16 * overlap)
+    total = np.zeros(lags + 1)
+    first = 0
+    while first < len(cells):
+        following, last = np.searchsorted(cells, cells[first] + block - overlap * np.array([2, 1]))
+        total += _block_autocorrelation(cells[first:last], masses[first:last], lags)
+        if last == len(cells):
+            break
+        if following < last:  # the next block counts the pairs within the overlap again
+            total -= _block_autocorrelation(cells[following:last], masses[following:last], lags)
+        first = int(following)
+    return total
+
+
+def _block_autocorrelation(cells: Floats, masses: Floats, lags: int) -> Floats:
+    cells = cells - math.floor(cells[0])
+    binned = _spline_binned(cells, masses, int(cells[-1]) + 1)
+    size = fft.next_fast_len(len(binned) + lags + 1, real=True)
+    transform = fft.rfft(binned, size)
+    return fft.irfft(transform.real**2 + transform.imag**2, size)[: lags + 1]
+
+
+def _spline_binned(cells: Floats, masses: Floats, length: int) -> Floats:
+    """Masses at positions in [0, length), shared by the cubic B-spline among the cells −1, …, length + 1."""
+    index = cells.astype(np.intp)
+    t = cells - index
+    s = 1 - t
+    t2, s2 = t * t, s * s
+    shares = (s2 * s, 4 + t2 * (3 * t - 6), 4 + s2 * (3 * s - 6), t2 * t)
+    binned = np.zeros(length + _SPLINE_ORDER - 1)
+    for offset, share in enumerate(shares):
+        binned[offset : offset + length] += np.bincount(index, share * masses, length)
+    return binned / 6

@@ -1,0 +1,113 @@
+"""Σᵢ mᵢ K((y − Xᵢ)/h), or the same sum of K's integral, at any points in about linear time.
+
+The data are grouped in cells about a bandwidth wide, and the kernel is expanded around each cell's
+centre, so a cell acts through a few moments. Empty stretches cost nothing and nothing is rounded
+to a grid.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import special
+
+from bwlib.cells import cell_ends, cell_starts, pairs_in_ranges
+from bwlib.checks import Floats, Indices
+from bwlib.kernel.kernels import Compact, Kernel
+
+_GAUSSIAN_CELL = 0.5  # in bandwidths
+_GAUSSIAN_TERMS = 15  # the first term left out is below 1e-10 of a kernel's peak
+_GAUSSIAN_REACH = 10.0
+
+
+def kernel_sum(
+    values: Floats, weights: Floats, kernel: Kernel, h: float, points: Floats, *, integral: bool = False
+) -> Floats:
+    """Σ weightᵢ·K_h(point − valueᵢ) for increasing `values`; with K_h's integral if `integral`."""
+    if isinstance(kernel, Compact):
+        width = kernel.reach * h
+        sums = _polynomial_sum(values, weights, kernel.shape, width, points, integral)
+    else:
+        width = h
+        sums = _gaussian_sum(values, weights, h, points, integral)
+    return sums if integral else sums / width
+
+
+class _Groups:
+    """Sorted points in cells, each point as its cell's centre plus an offset in units of `unit`."""
+
+    def __init__(self, ordered: Floats, width: float, unit: float) -> None:
+        self.starts = cell_starts(ordered, width)
+        self.ends = cell_ends(self.starts, len(ordered))
+        self.sizes = self.ends - self.starts + 1
+        self.centres = (ordered[self.starts] + ordered[self.ends]) / 2
+        self.offsets = (ordered - np.repeat(self.centres, self.sizes)) / unit
+
+
+def _gaussian_sum(values: Floats, weights: Floats, h: float, points: Floats, integral: bool) -> Floats:
+    """The fast Gauss transform: g(d + s − t) = Σₖₗ g⁽ᵏ⁺ˡ⁾(d) (−t)ᵏ sˡ/(k! l!) for cells d apart."""
+    order = np.argsort(points)
+    sources, targets = (_Groups(ordered, _GAUSSIAN_CELL * h, h) for ordered in (values, points[order]))
+    moments = np.empty((_GAUSSIAN_TERMS, len(sources.centres)))
+    term = np.array(weights)
+    for k in range(_GAUSSIAN_TERMS):
+        moments[k] = np.add.reduceat(term, sources.starts) * (-1) ** k / math.factorial(k)
+        term *= sources.offsets
+
+    first = np.searchsorted(sources.centres, targets.centres - _GAUSSIAN_REACH * h)
+    stop = np.searchsorted(sources.centres, targets.centres + _GAUSSIAN_REACH * h, "right")
+    taylor = np.zeros((_GAUSSIAN_TERMS, len(targets.centres)))
+    if integral:
+        taylor[0] = np.append(0, np.cumsum(moments[0]))[first]
+    for target, source in pairs_in_ranges(first, stop):
+        derivatives = _gaussian_derivatives((targets.centres[target] - sources.centres[source]) / h, integral)
+        acting = moments[:, source]
+        runs = np.flatnonzero(np.diff(target, prepend=-1))
+        for power in range(_GAUSSIAN_TERMS):
+            effect = np.einsum("kp,kp->p", derivatives[power:], acting[: _GAUSSIAN_TERMS - power])
+            taylor[power, target[runs]] += np.add.reduceat(effect, runs) / math.factorial(power)
+
+    sums = np.zeros(len(points))
+    for coefficients in taylor[::-1]:
+        sums *= targets.offsets
+        sums += np.repeat(coefficients, targets.sizes)
+    unsorted = np.empty_like(sums)
+    unsorted[order] = sums
+    return unsorted
+
+
+def _gaussian_derivatives(d: Floats, integral: bool) -> Floats:
+    """φ, φ′, … at d by Hermite's recurrence, preceded by Φ if `integral`."""
+    rows = [np.exp(-d * d / 2) / math.sqrt(2 * math.pi)]
+    for k in range(_GAUSSIAN_TERMS - 1):
+        rows.append(-d * rows[k] - k * rows[k - 1])
+    return np.array([special.ndtr(d), *rows[:-1]] if integral else rows)
+
+
+def _polynomial_sum(
+    values: Floats, weights: Floats, shape: Polynomial, width: float, points: Floats, integral: bool
+) -> Floats:
+    """Exact: on the part of a cell that a kernel covers, running sums of the offsets' powers suffice."""
+    polynomial = shape.integ(lbnd=-1) if integral else shape
+    groups = _Groups(values, width / 2, width)
+    first = np.searchsorted(values, points - width)
+    stop = np.searchsorted(values, points + width, "right")
+    first_cell = np.searchsorted(groups.ends, first)
+    stop_cell = np.where(stop > first, np.searchsorted(groups.starts, stop), first_cell)
+
+    sums = np.append(0, np.cumsum(weights))[first] if integral else np.zeros(len(points))
+    pieces: list[tuple[Indices, Indices, Indices, Floats]] = []
+    for point, cell in pairs_in_ranges(first_cell, stop_cell):
+        begin, end = (
+            np.maximum(groups.starts[cell], first[point]),
+            np.minimum(groups.ends[cell] + 1, stop[point]),
+        )
+        pieces.append((point, begin, end, (points[point] - groups.centres[cell]) / width))
+    term, running = np.array(weights), np.zeros(len(values) + 1)
+    for k in range(polynomial.degree() + 1):
+        np.cumsum(term, out=running[1:])
+        coefficient = polynomial.deriv(k) * (-1) ** k / math.factorial(k)
+        for point, begin, end, distance in pieces:
+            np.add.at(sums, point, coefficient(distance) * (running[end] - running[begin]))
+        term *= groups.offsets
+    return sums

@@ -1,0 +1,54 @@
+"""The drawing behind every `.plot()`. Imported on first use, so `import bwlib` needs no matplotlib."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from bwlib.checks import Floats
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return plt.subplots()[1] if ax is None else ax
+
+
+def _plain_log_axis(ax: Axes) -> None:
+    """A logarithmic x axis labelled 0.1, 0.2, 0.5 rather than with powers."""
+    ax.set_xscale("log")
+    lower, upper = ax.get_xlim()
+    marks = (1, 2, 5) if upper < 100 * lower else (1, 3) if upper < 3000 * lower else (1,)
+    ax.xaxis.set_major_locator(LogLocator(subs=marks))
+    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def criterion(
+    ax: Axes | None, grid: Floats, scores: Floats, *, parameter: str, label: str, chosen: float | None = None
+) -> Axes:
+    """A criterion against its parameter. A closed formula has no curve, and shows its value alone."""
+    ax = _axes(ax)
+    (curve,) = ax.plot(grid, scores)
+    if chosen is not None:
+        ax.axvline(chosen, color=curve.get_color(), linestyle=":", label=f"{label}: {chosen:.3g}")
+        ax.legend()
+        _zoom(ax, scores[(grid > chosen / 4) & (grid < chosen * 4)])
+    _plain_log_axis(ax)
+    ax.set(xlabel=parameter, ylabel=label)
+    return ax
+
+
+def _zoom(ax: Axes, nearby: Floats) -> None:
+    """Criteria explode at their ends, which would flatten the part that matters."""
+    if len(nearby) and (spread := np.ptp(nearby)):
+        ax.set_ylim(nearby.min() - spread / 5, nearby.max() + spread / 5)
+
+
+def line(ax: Axes | None, x: Floats, y: Floats, ylabel: str, **style: Any) -> Axes:
+    ax = _axes(ax)
+    (drawn,) = ax.plot(x, y, **style)
+    drawn.sticky_edges.y.append(0)
+    ax.update_datalim([(x[0], 0)])
+    ax.set(xlabel=ax.get_xlabel() or "x", ylabel=ylabel)
+    return ax

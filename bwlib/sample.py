@@ -1,0 +1,264 @@
+"""A checked sample: sorted distinct values with their weights, and its scale and rounding."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Floats, Indices, InputError, as_column, one_of
+
+_CHUNK = 1 << 15  # long arrays are walked in pieces that stay in the cache
+_FAR = 20  # a value this many `scale`s beyond the quartiles is a far outlier
+_LARGEST = 1e150  # beyond this, ratios of distances could overflow
+_FARTHEST = 1e50
+_SAME_NUMBER = 8 * np.finfo(np.float64).eps  # 0.1 + 0.2 and 0.3 are one reading, not two
+
+
+def chunks(length: int, size: int = _CHUNK) -> Iterator[slice]:
+    return (slice(start, min(start + size, length)) for start in range(0, length, size))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The same data give the same `Sample`, in any order, and whether repeated or counted.
+
+    Attributes:
+        values: The distinct values, increasing.
+        weights: The total weight at each value. Without sampling weights, its count.
+        squares: The sum of the squared weights of the single observations at each value.
+        total: The sum of `weights`.
+        n: Kish's effective size, (Σw)²/Σw². Without sampling weights, the number of observations.
+        omitted: How many missing values were left out on request.
+    """
+
+    values: Floats
+    weights: Floats
+    squares: Floats
+    total: float
+    n: float
+    omitted: int
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether `weights` is a stand-in for all ones, which takes no memory."""
+        return self.weights.strides == (0,)
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return np.concatenate([[0], np.cumsum(self.weights)])
+
+    def weight_before(self, index: Indices) -> Floats:
+        """The weight of `values[:index]`."""
+        return index.astype(np.float64) if self.is_plain else self._cumulative[index]
+
+    def quantile(self, p: float) -> float:
+        """The mean of the empirical quantile function over a window one observation wide.
+
+        Without sampling weights this is the usual linear interpolation of NumPy and R (type 7).
+        """
+        one = self.total / self.n
+        start = (self.n - 1) * p * one
+        ends = [start, start + one]
+        first, last = (
+            np.floor(ends) if self.is_plain else np.searchsorted(self._cumulative, ends, "right") - 1
+        )
+        edges = np.arange(int(first), min(int(last) + 1, len(self.values)) + 1)
+        shares = np.diff(np.clip(self.weight_before(edges), start, start + one)) / one
+        values = self.values[edges[:-1]]
+        return float(values[0] + shares @ (values - values[0]))
+
+    @cached_property
+    def quartiles(self) -> tuple[float, float]:
+        return self.quantile(0.25), self.quantile(0.75)
+
+    @property
+    def iqr(self) -> float:
+        lower, upper = self.quartiles
+        return upper - lower if upper - lower > _SAME_NUMBER * abs(upper) else 0.0
+
+    @cached_property
+    def sd(self) -> float:
+        """The standard deviation, with divisor n − 1."""
+        centre, span = self.quantile(0.5), self.values[-1] - self.values[0]
+        first = second = 0.0
+        for part in chunks(len(self.values)):
+            deviations = self.values[part] - centre
+            deviations *= 1 / span
+            weighted = deviations if self.is_plain else deviations * self.weights[part]
+            first += weighted.sum() / self.total
+            second += np.einsum("i,i", weighted, deviations) / self.total
+        return float(span * np.sqrt((second - first**2) * self.n / (self.n - 1)))
+
+    def robust_sd(self, normal_iqr: float) -> float:
+        """min(sd, IQR/normal_iqr), or the standard deviation alone where the IQR is zero."""
+        return min(self.sd, self.iqr / normal_iqr) if self.iqr else self.sd
+
+    @cached_property
+    def scale(self) -> float:
+        return self.robust_sd(1.349)
+
+    def check_lengths(self, name: str, *lengths: float) -> None:
+        """Refuse a bandwidth or bin width so far from the data's scale that arithmetic would fail."""
+        for length in lengths:
+            if not 1 / _FARTHEST < length / self.scale < _FARTHEST:
+                raise InputError(
+                    f"{name} is {length:g}, over {_FARTHEST:g} times away from the data's scale, "
+                    f"{self.scale:.3g}; give it in the data's unit."
+                )
+
+    @cached_property
+    def inliers(self) -> Floats:
+        """The values that are not far outliers."""
+        lower, upper = self.quartiles
+        first = np.searchsorted(self.values, lower - _FAR * self.scale)
+        return self.values[first : np.searchsorted(self.values, upper + _FAR * self.scale, "right")]
+
+    @cached_property
+    def tie_rate(self) -> float:
+        """How many other observations share an observation's value, on average."""
+        return 0.0 if self.is_plain else max(float(self.weights @ self.weights / self.squares.sum()) - 1, 0)
+
+    @cached_property
+    def resolution(self) -> float:
+        """The smallest gap between values; between repeated ones, if those are most of the sample."""
+        values = self.values
+        if self.tie_rate:
+            repeated = self.weights**2 > self.squares * (1 + 1e-9)
+            if repeated.sum() > 2 and self.weights[repeated].sum() > self.total / 2:
+                values = values[repeated]
+        smallest = values[-1] - values[0]
+        for part in chunks(len(values) - 1):
+            gaps = values[1:][part] - values[part]
+            if gaps.min() < smallest:
+                smallest = gaps.min(where=gaps > _SAME_NUMBER * np.abs(values[part]), initial=smallest)
+        return float(smallest)
+
+    @cached_property
+    def step(self) -> float | None:
+        """The spacing of the lattice on which tied data lie, as rounded or binned data do; else None."""
+        if not self.tie_rate or len(self.inliers) < 2:
+            return None
+        gaps = np.diff(self.inliers) / self.resolution
+        whole = np.round(gaps)
+        if np.abs(gaps - whole).max() > 0.01 or not whole.any():
+            return None
+        return float((self.inliers[-1] - self.inliers[0]) / whole.sum())
+
+
+def checked_sample(
+    x: ArrayLike, counts: ArrayLike | None = None, weights: ArrayLike | None = None, nan_policy: str = "raise"
+) -> Sample:
+    """Check and sort a user's data, which are never modified.
+
+    >>> sample = checked_sample([3, 1, 3, 2])
+    >>> sample.values, sample.weights, sample.n
+    (array([1., 2., 3.]), array([1., 1., 2.]), 4.0)
+    """
+    one_of(nan_policy, ("raise", "omit"), "nan_policy")
+    points = as_column(x, "x")
+    present = _present(points, nan_policy)
+    frequencies = _checked_weights(counts, "counts", len(points), present)
+    sampling = _checked_weights(weights, "weights", len(points), present)
+    omitted = len(points) - len(points[present])
+    if frequencies is None and sampling is None:
+        sample = _unweighted(points[present], omitted)
+    else:
+        sample = _weighted(points[present], frequencies, sampling, omitted)
+    _check_spread(sample)
+    return sample
+
+
+def _present(points: Floats, nan_policy: str) -> slice | Indices:
+    if np.isfinite(points).all():
+        return slice(None)
+    if infinite := np.isinf(points).sum():
+        raise InputError(
+            f"x has {infinite} infinite value(s), the first at position {np.isinf(points).argmax()}; "
+            "correct them, or keep the rest with x[np.isfinite(x)]."
+        )
+    missing = np.isnan(points)
+    if nan_policy == "raise":
+        raise InputError(
+            f"x has {missing.sum()} missing value(s) (NaN), the first at position {missing.argmax()}; "
+            'fill them in, or pass nan_policy="omit" to leave them out.'
+        )
+    return np.flatnonzero(~missing)
+
+
+def _checked_weights(
+    given: ArrayLike | None, name: str, rows: int, present: slice | Indices
+) -> Floats | None:
+    if given is None:
+        return None
+    column = as_column(given, name)
+    if len(column) != rows:
+        raise InputError(f"{name} has length {len(column)} but x has length {rows}; give one for each value.")
+    column = column[present]
+    if not np.isfinite(column).all():
+        raise InputError(f"{name} has missing (NaN) or infinite entries; fill them in or remove their rows.")
+    if (column < 0).any():
+        raise InputError(f"{name} has negative entries, such as {column.min():g}; each must be 0 or more.")
+    if name == "counts" and ((column != np.round(column)) | (column > 2**53)).any():
+        raise InputError("counts must be whole numbers below 2**53; pass sampling weights as weights=.")
+    if len(column) and not column.any():
+        raise InputError(f"{name} are all zero; at least two distinct values need positive {name}.")
+    return column
+
+
+def _run_starts(ordered: Floats) -> Indices:
+    return np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
+
+
+def _need_two_values(ordered: Floats) -> None:
+    if len(ordered) == 0 or ordered[0] == ordered[-1]:
+        found = f"x is constant (only the value {ordered[0]:g})" if len(ordered) else "x is empty"
+        raise InputError(
+            f"{found}, and smoothing needs at least two distinct values; check the column and any filter."
+        )
+
+
+def _unweighted(points: Floats, omitted: int) -> Sample:
+    ordered = np.sort(points)
+    _need_two_values(ordered)
+    if (ordered[1:] == ordered[:-1]).any():
+        starts = _run_starts(ordered)
+        ordered, tally = ordered[starts], np.diff(starts, append=len(points)).astype(np.float64)
+    else:
+        tally = np.broadcast_to(1.0, ordered.shape)
+    return Sample(ordered, tally, tally, float(len(points)), float(len(points)), omitted)
+
+
+def _weighted(points: Floats, counts: Floats | None, weights: Floats | None, omitted: int) -> Sample:
+    ones = np.ones(len(points))
+    each = ones if weights is None else weights / weights.max(initial=0)
+    mass = each * (ones if counts is None else counts)
+    order = np.flatnonzero(mass)
+    order = order[np.argsort(points[order])]
+    ordered = points[order]
+    _need_two_values(ordered)
+    starts = _run_starts(ordered)
+    totals, squares = np.add.reduceat(mass[order], starts), np.add.reduceat((mass * each)[order], starts)
+    total = float(totals.sum())
+    if totals.max() > total * (1 - 1e-12):
+        raise InputError(
+            f"The value {ordered[starts[totals.argmax()]]:g} carries practically all the weight, "
+            "and smoothing needs two distinct values; check the counts and weights, or trim the largest."
+        )
+    return Sample(ordered[starts], totals, squares, total, total / float(squares.sum() / total), omitted)
+
+
+def _check_spread(sample: Sample) -> None:
+    lowest, highest = sample.values[[0, -1]]
+    if max(-lowest, highest) > _LARGEST:
+        raise InputError(
+            f"x reaches {max(lowest, highest, key=abs):.3g}, and arithmetic overflows beyond {_LARGEST:g}; "
+            "change its unit, or remove the value if it is a code for missing data."
+        )
+    if highest - lowest < 1 / _LARGEST or sample.scale < 1 / _LARGEST:
+        raise InputError(
+            f"x varies by less than {1 / _LARGEST:g}, so arithmetic underflows; change its unit."
+        )

@@ -1,0 +1,129 @@
+"""What every selector returns: a value, the curve that it came from, and notes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Bounds, Floats, InputError, positive_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Note(str):
+    """One sentence about a result. Programs should test its `code`, which is stable, not its wording."""
+
+    code: str
+
+    def __new__(cls, code: str, sentence: str) -> Note:
+        note = super().__new__(cls, sentence)
+        note.code = code
+        return note
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.code, str(self)
+
+
+def with_notes(headline: str, notes: Iterable[Note]) -> str:
+    """The printed form of a result."""
+    return "\n".join([headline, *(f"  note: {note}" for note in notes)])
+
+
+def read_only(values: ArrayLike) -> Floats:
+    array = np.array(values, dtype=np.float64)
+    array.flags.writeable = False
+    return array
+
+
+class NoSelectionError(ValueError):
+    """A method has no answer for these data. `grid` and `scores` hold the curve that it searched."""
+
+    def __init__(self, message: str, grid: ArrayLike = (), scores: ArrayLike = ()) -> None:
+        super().__init__(message)
+        self.grid = read_only(grid)
+        self.scores = read_only(scores)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the curve that had no answer."""
+        from bwlib import plots
+
+        return plots.criterion(ax, self.grid, self.scores, parameter="smoothing parameter", label="criterion")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Selection:
+    """A chosen smoothing parameter.
+
+    Attributes:
+        value: The choice, in the data's unit. `float(selection)` gives the same.
+        method: The selector's name.
+        parameter: What was chosen, such as "bandwidth" or "bin width".
+        grid, scores: The criterion as it was scanned. Both are empty for a closed formula.
+        candidates: Every interior minimum, or root, that the search found, in increasing order.
+        notes: What a careful user should know about this answer.
+        details: Numbers that belong to this method alone, by name.
+    """
+
+    value: float
+    method: str
+    parameter: str = "bandwidth"
+    grid: Floats = field(default_factory=lambda: np.empty(0))
+    scores: Floats = field(default_factory=lambda: np.empty(0))
+    candidates: tuple[float, ...] = ()
+    notes: tuple[Note, ...] = ()
+    details: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", float(self.value))
+        object.__setattr__(self, "grid", read_only(self.grid))
+        object.__setattr__(self, "scores", read_only(self.scores))
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec else str(self)
+
+    def __repr__(self) -> str:
+        return with_notes(f"{self.parameter} {self.value:.4g} by {self.method}", self.notes)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the criterion, with the choice marked."""
+        from bwlib import plots
+
+        return plots.criterion(
+            ax, self.grid, self.scores, parameter=self.parameter, label=self.method, chosen=self.value
+        )
+
+
+def annotated(selection: Selection, *notes: Note) -> Selection:
+    return replace(selection, notes=(*selection.notes, *notes))
+
+
+def value_of(given: float | Selection, parameter: str) -> float:
+    """A positive number, or the value of a Selection of this very parameter."""
+    if not isinstance(given, Selection):
+        return positive_number(given, parameter)
+    if given.parameter != parameter:
+        raise InputError(
+            f"This Selection is a {given.parameter}, which is not on the scale of a {parameter}; "
+            "pass a method's name instead."
+        )
+    return given.value
+
+
+def within_bounds(selection: Selection, bounds: Bounds | None) -> Selection:
+    """Formulas and caps do not search, so their answer may fall outside what the user allowed."""
+    if bounds and not bounds[0] * (1 - 1e-9) <= selection.value <= bounds[1] * (1 + 1e-9):
+        raise NoSelectionError(
+            f"{selection.method} gives {selection.value:.4g}, outside the bounds {bounds}; "
+            "widen bounds= or leave it out.",
+            selection.grid,
+            selection.scores,
+        )
+    return selection

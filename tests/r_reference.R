@@ -1,0 +1,24 @@
+# Writes the values that test_against_r.py checks, so that the tests need no R. From the project's root:
+#   Rscript tests/r_reference.R > tests/r_reference.csv
+# The samples come from Park and Miller's generator, which the test repeats exactly.
+uniform <- function(n, state) vapply(seq_len(n), function(i) (state <<- (16807 * state) %% 2147483647) / 2147483647, 0)
+samples <- list(
+  normal = qnorm(uniform(1000, 20240101)),
+  lognormal = exp(qnorm(uniform(1000, 20240202))),
+  "old-faithful" = read.csv("data/old-faithful.csv")$minutes,
+  suicide = read.csv("data/suicide.csv")$days
+)
+cat("sample,method,lower,upper,value\n")
+for (name in names(samples)) {
+  x <- samples[[name]]
+  lower <- bw.nrd0(x) / 5
+  upper <- bw.nrd0(x) * 1.6
+  values <- c(
+    ucv = bw.ucv(x, nb = 1e5, lower = lower, upper = upper, tol = 1e-10),
+    bcv = suppressWarnings(bw.bcv(x, nb = 1e5, lower = lower, upper = upper, tol = 1e-10)),
+    sj = bw.SJ(x, nb = 1e5, lower = lower, upper = upper, tol = 1e-10),
+    "sj-direct" = bw.SJ(x, nb = 1e5, method = "dpi"),
+    silverman = bw.nrd0(x)
+  )
+  cat(sprintf("%s,%s,%.6g,%.6g,%.9g\n", name, names(values), lower, upper, values), sep = "")
+}

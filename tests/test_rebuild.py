@@ -1,0 +1,197 @@
+"""`bwlib rebuild`, with real kernels, on a small compendium of its own."""
+
+import os
+import signal
+import threading
+import time
+
+import nbformat
+import pytest
+
+from bwlib import InputError, resources
+from bwlib.cli import main
+from bwlib.compendium.notebook import parsed_parameter
+
+PARAMETERS = 'replications = 100\nlabel = "plain"\noutput_dir = ""'
+FIGURE = """
+import matplotlib.pyplot as plt
+from bwlib.compendium import show_figure
+fig, ax = plt.subplots()
+ax.plot([0, replications])
+show_figure(fig, "savchuk/line", output_dir)
+print(replications, label)"""
+SCORE = """
+from bwlib.compendium import Scorecard
+card = Scorecard("savchuk")
+card.value("Section 5.2", "sample size", 417 + replications)
+card"""
+
+
+def write_notebook(root, name, *sources):
+    cells = [nbformat.v4.new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]})]
+    cells += [nbformat.v4.new_code_cell(source.strip()) for source in sources]
+    metadata = {"bwlib": {"quick": {"replications": 10}}}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=cells, metadata=metadata), root / "notebooks" / f"{name}.ipynb"
+    )
+
+
+def snapshot(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+@pytest.fixture
+def root(tmp_path, monkeypatch):
+    root = tmp_path / "checkout"
+    (root / "notebooks").mkdir(parents=True)
+    (root / "figures" / "savchuk").mkdir(parents=True)
+    (root / "figures" / "savchuk" / "line.png").write_bytes(b"an earlier figure")
+    monkeypatch.setattr(resources, "ROOT", root)
+    monkeypatch.setattr(resources, "NOTEBOOKS", root / "notebooks")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CI", raising=False)
+    write_notebook(root, "10-first", FIGURE, SCORE)
+    return root
+
+
+def test_a_second_rebuild_changes_no_byte(root, capsys):
+    assert main(["rebuild"]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].startswith("Scorecard: 1 rows: 1 reproduced")
+    first = snapshot(root)
+    assert set(first) == {
+        "notebooks/10-first.ipynb",
+        "figures/savchuk/line.png",
+        "figures/savchuk/line.pdf",
+        "figures/scorecard.csv",
+    }
+    assert first["figures/savchuk/line.png"].startswith(b"\x89PNG")
+    assert main(["rebuild", "10"]) == 0
+    assert snapshot(root) == first
+
+
+@pytest.mark.parametrize(
+    ("arguments", "folder", "printed"),
+    [
+        (["--quick"], "bwlib-out", "10 plain\n"),
+        (
+            ["--quick", "--out", "a b", "-p", "replications", "2e1", "-p", "label", "'\"$x"],
+            "a b",
+            "20 '\"$x\n",
+        ),
+    ],
+)
+def test_other_parameters_leave_the_committed_outputs_alone(root, arguments, folder, printed):
+    before = snapshot(root)
+    assert main(["rebuild", "first", *arguments]) == 0
+    assert snapshot(root) == before
+    cells = nbformat.read(root.parent / folder / "notebooks" / "10-first.ipynb", 4).cells
+    assert f"replications = {printed[:2]}" in cells[1].source
+    assert cells[2].outputs[-1].text == printed
+    assert ",differs," in (root.parent / folder / "figures" / "scorecard.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-p", "seeed", "1"], "Unknown parameter 'seeed'; the known ones are: label, replications"),
+        (["-p", "output_dir", "figures"], "--out"),
+        (["-p", "replications", "many"], "like its default, 100"),
+        (["--quick", "--out", "checkout"], "committed outputs"),
+        (["--quick", "--out", "checkout/figures"], "committed outputs"),
+        (["--out", "checkout/notebooks/10-first.ipynb"], "Cannot write"),
+        (["nothing"], "choose from: 10-first"),
+        (["--jobs", "0"], "1 or more"),
+    ],
+)
+def test_bad_arguments_are_refused_before_anything_runs(root, capsys, arguments, message):
+    before = snapshot(root)
+    assert main(["rebuild", *arguments]) == 2
+    assert message in capsys.readouterr().err
+    assert snapshot(root) == before
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("import os; os._exit(1)", "DeadKernelError"),
+        ("raise SystemExit", "SystemExit"),
+    ],
+)
+def test_a_failure_names_its_cell_and_keeps_the_earlier_outputs(root, capsys, source, cause):
+    write_notebook(root, "10-first", FIGURE, source, SCORE)
+    before = snapshot(root)
+    assert main(["rebuild"]) == 1
+    error = capsys.readouterr().err
+    assert f"10-first in cell 3 ({source})" in error
+    assert cause in error
+    assert snapshot(root) == before
+
+
+def test_an_interruption_names_its_cell_and_keeps_the_earlier_outputs(root, tmp_path, capsys):
+    flag = tmp_path / "running"
+    write_notebook(root, "10-first", FIGURE, f"import time\nopen({str(flag)!r}, 'w').close()\ntime.sleep(60)")
+    before = snapshot(root)
+
+    def interrupt():
+        for _ in range(600):
+            if flag.exists():
+                return os.kill(os.getpid(), signal.SIGINT)
+            time.sleep(0.1)
+
+    threading.Thread(target=interrupt, daemon=True).start()
+    assert main(["rebuild"]) == 130
+    assert "10-first in cell 3 (import time)" in capsys.readouterr().err
+    assert snapshot(root) == before
+
+
+def test_a_notebook_edited_meanwhile_is_not_overwritten(root, capsys):
+    write_notebook(root, "10-first", "with open('10-first.ipynb', 'a') as file: file.write('   ')")
+    assert main(["rebuild"]) == 1
+    assert "edited while it ran" in capsys.readouterr().err
+    assert (root / "notebooks" / "10-first.ipynb").read_text().endswith("   ")
+
+
+def test_missing_data_are_skipped_but_not_in_ci(root, offline, capsys, monkeypatch):
+    assert main(["rebuild"]) == 0
+    path = root / "notebooks" / "10-first.ipynb"
+    notebook = nbformat.read(path, 4)
+    notebook.cells[1].source += "\nimport bwlib; bwlib.datasets.load('pga')"
+    nbformat.write(notebook, path)
+    write_notebook(root, "20-second", "print(1)")
+    before = snapshot(root)
+
+    assert main(["rebuild"]) == 0
+    report = capsys.readouterr().out
+    assert "BWLIB_DATA" in next(line for line in report.splitlines() if line.startswith("skipped"))
+    assert [name for name, content in snapshot(root).items() if content != before[name]] == [
+        "notebooks/20-second.ipynb"
+    ]
+
+    monkeypatch.setenv("CI", "true")
+    assert main(["rebuild", "first"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "default", "value"),
+    [
+        ("1e-3", 0.5, 0.001),
+        ("3", 0.5, 3.0),
+        ("false", True, False),
+        ("007", "", "007"),
+        ("1,2", [5], [1, 2]),
+        ("4", [5], [4]),
+    ],
+)
+def test_parameters_take_their_defaults_type(text, default, value):
+    assert repr(parsed_parameter("p", text, default)) == repr(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "default"), [("1.5", 1), ("True", 1), ("1e999", 1.0), ("exit()", 1), ("1", True)]
+)
+def test_parameters_of_another_type_are_refused(text, default):
+    with pytest.raises(InputError, match="like its default"):
+        parsed_parameter("p", text, default)
