@@ -112,10 +112,11 @@ class Sample:
 
     @cached_property
     def inliers(self) -> Floats:
-        """The values that are not far outliers."""
+        """The values that are not far outliers; all of them, if that would leave only one."""
         lower, upper = self.quartiles
         first = np.searchsorted(self.values, lower - _FAR * self.scale)
-        return self.values[first : np.searchsorted(self.values, upper + _FAR * self.scale, "right")]
+        near = self.values[first : np.searchsorted(self.values, upper + _FAR * self.scale, "right")]
+        return near if len(near) > 1 else self.values
 
     @cached_property
     def tie_rate(self) -> float:
@@ -140,7 +141,7 @@ class Sample:
     @cached_property
     def step(self) -> float | None:
         """The spacing of the lattice on which tied data lie, as rounded or binned data do; else None."""
-        if not self.tie_rate or len(self.inliers) < 2:
+        if not self.tie_rate or self.resolution < np.ptp(self.inliers) * _SAME_NUMBER:
             return None
         gaps = np.diff(self.inliers) / self.resolution
         whole = np.round(gaps)

@@ -127,7 +127,7 @@ def minima(criterion, lower, upper, points=250):
 
 
 def lowest(found):
-    return min(found, key=lambda minimum: minimum[1])[0] if found else None
+    return min(found, key=lambda minimum: minimum[1])[0] if found else 0
 
 
 def largest_root(equation, lower, upper):
@@ -137,13 +137,13 @@ def largest_root(equation, lower, upper):
 
 
 def definition(method, x, lower=1e-3, upper=10):
-    """What `method` should give for x, or None where it has no answer."""
+    """What `method` should give for x, or 0 where it has no answer."""
     pairs = Pairs(x)
     if method == "ucv":
         return lowest(minima(pairs.ucv, lower, upper))
     if method == "bcv":
         resolution = np.diff(np.unique(x)).min()
-        return next((h for h, _ in minima(pairs.bcv, lower, upper) if h > resolution), None)
+        return next((h for h, _ in minima(pairs.bcv, lower, upper) if h > resolution), 0)
     if method == "icv":
         alpha, sigma = icv_model(max(len(x), 100))
         uncapped = lowest(minima(lambda h: pairs.icv(h, alpha, sigma), lower, upper))

@@ -8,17 +8,18 @@ samples <- list(
   "old-faithful" = read.csv("data/old-faithful.csv")$minutes,
   suicide = read.csv("data/suicide.csv")$days
 )
-cat("sample,method,lower,upper,value\n")
+cat("sample,method,lower,upper,nb_1e5,nb_1e7\n")
 for (name in names(samples)) {
   x <- samples[[name]]
   lower <- bw.nrd0(x) / 5
   upper <- bw.nrd0(x) * 1.6
-  values <- c(
-    ucv = bw.ucv(x, nb = 1e5, lower = lower, upper = upper, tol = 1e-10),
-    bcv = suppressWarnings(bw.bcv(x, nb = 1e5, lower = lower, upper = upper, tol = 1e-10)),
-    sj = bw.SJ(x, nb = 1e5, lower = lower, upper = upper, tol = 1e-10),
-    "sj-direct" = bw.SJ(x, nb = 1e5, method = "dpi"),
+  selectors <- function(nb) c(
+    ucv = bw.ucv(x, nb = nb, lower = lower, upper = upper, tol = 1e-10),
+    bcv = bw.bcv(x, nb = nb, lower = lower, upper = upper, tol = 1e-10),
+    sj = bw.SJ(x, nb = nb, lower = lower, upper = upper, tol = 1e-10),
+    "sj-direct" = bw.SJ(x, nb = nb, method = "dpi"),
     silverman = bw.nrd0(x)
   )
-  cat(sprintf("%s,%s,%.6g,%.6g,%.9g\n", name, names(values), lower, upper, values), sep = "")
+  coarse <- selectors(1e5)
+  cat(sprintf("%s,%s,%.6g,%.6g,%.9g,%.9g\n", name, names(coarse), lower, upper, coarse, selectors(1e7)), sep = "")
 }

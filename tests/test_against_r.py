@@ -1,4 +1,4 @@
-"""R 4.2.2's answers, recorded by r_reference.R. R bins the distances, which costs it up to about 1e-4."""
+"""R 4.2.2's answers, recorded by r_reference.R. R bins the data, and nears ours as its `nb` grows."""
 
 import csv
 from pathlib import Path
@@ -26,7 +26,7 @@ def sample(name):
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['sample']}-{row['method']}")
 def test_agrees_with_r(row):
     x, method = sample(row["sample"]), row["method"]
-    lower, upper, from_r = (float(row[key]) for key in ("lower", "upper", "value"))
+    lower, upper = float(row["lower"]), float(row["upper"])
     ours = bwlib.bandwidth(x, method, bounds=(lower, upper)).value
     if method == "ucv":  # R minimises (3.11), with n² for n(n − 1): allow for exactly that difference
         pairs = pair_sums.Pairs(x)
@@ -35,4 +35,5 @@ def test_agrees_with_r(row):
             for criterion in (pairs.ucv, pairs.ucv_without_n_minus_1)
         )
         ours *= without / with_n
-    assert ours == pytest.approx(from_r, rel=2e-4)
+    assert ours == pytest.approx(float(row["nb_1e5"]), rel=2e-3)
+    assert ours == pytest.approx(float(row["nb_1e7"]), rel=1e-4)

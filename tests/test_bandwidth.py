@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 from samples import Z, codes, normal
+from scipy import signal
 
 import bwlib
 from bwlib.kernel.indirect import SelectionKernel
@@ -40,8 +41,10 @@ def test_coarse_rounding():
 
 
 def test_bcv_looks_only_above_the_resolution():
-    selection = bwlib.bandwidth(normal(2000, 0).round(1), "bcv")
-    assert selection.candidates[0] < 0.1 < selection.value
+    with pytest.raises(bwlib.NoSelectionError, match="above the data's resolution, 1") as raised:
+        bwlib.bandwidth(Z.round(), "bcv")
+    (dip,) = signal.argrelmin(raised.value.scores)
+    assert raised.value.grid[dip] == pytest.approx([0.57], abs=0.02)
 
 
 def test_icv_says_when_it_follows_the_rounding():

@@ -13,8 +13,8 @@ CRITERIA = ["ucv", "bcv", "bcv2"]
 
 def criterion(method, x, h, origin):
     """Scott and Terrell's (1.2), (1.3) and (8.2)."""
-    k = np.floor((x - origin) / h).astype(int)
-    nu, n = np.pad(np.bincount(k - k.min()), 2), len(x)
+    k = np.arange((x.min() - origin) // h - 3, (x.max() - origin) // h + 5)
+    nu, n = np.histogram(x, origin + k * h)[0], len(x)
     return {
         "ucv": 2 / (n * h) - np.sum(nu**2) / (n**2 * h),
         "bcv": 5 / (6 * n * h) + np.sum(np.diff(nu) ** 2) / (12 * n**2 * h),
@@ -47,6 +47,13 @@ def test_heights_are_numpys():
     assert estimate.heights == pytest.approx(
         np.histogram(Z, estimate.edges, weights=weights, density=True)[0]
     )
+
+
+def test_values_on_edges_are_counted_as_numpy_counts_them():
+    x = Z.round(1)
+    estimate = bwlib.histogram(x, 0.1, origin=0)
+    assert estimate.heights == pytest.approx(np.histogram(x, estimate.edges, density=True)[0])
+    assert estimate.pdf(x).min() > 0
 
 
 def test_a_selection_brings_its_origin():
@@ -97,6 +104,10 @@ def test_an_outlier_costs_nothing(method, outlier):
     assert estimate.cdf(100) - estimate.cdf(-100) == pytest.approx(200 / 201)
     with pytest.raises(bwlib.InputError, match="too many to list"):
         _ = estimate.edges
+
+
+def test_bounds_below_the_step_start_at_the_step():
+    assert bwlib.bin_width(Z.round(1), bounds=(1e-12, 2)).grid[0] == pytest.approx(0.1)
 
 
 def test_distant_clusters():

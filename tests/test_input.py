@@ -117,8 +117,8 @@ def test_quantiles_are_numpys(x):
 @pytest.mark.parametrize(
     ("x", "step"),
     [
-        (Z, None),
-        (np.repeat(Z, 2), None),
+        (Z, 0),
+        (np.repeat(Z, 2), 0),
         (Z.round(1), 0.1),
         (np.float32(30 + Z.round(2)), 0.01),
         (np.append(Z.round(1), 0.1 + 0.2), 0.1),
@@ -126,4 +126,4 @@ def test_quantiles_are_numpys(x):
     ],
 )
 def test_the_rounding_step_is_recognised(x, step):
-    assert checked_sample(x).step == pytest.approx(step, rel=1e-5)
+    assert (checked_sample(x).step or 0) == pytest.approx(step, rel=1e-5)

@@ -29,7 +29,7 @@ class Notebook:
     def read(cls, path: Path) -> "Notebook":
         content = path.read_bytes()
         try:
-            return cls(path, content, nbformat.reads(content.decode("utf-8"), as_version=4))
+            return cls(path, content, nbformat.reads(content.decode("utf-8-sig"), as_version=4))
         except (ValueError, AttributeError, nbformat.ValidationError):
             raise InputError(f"{path} is not a readable notebook; restore it, or move it away.") from None
 

@@ -50,7 +50,7 @@ class Run:
     @property
     def succeeded(self) -> bool:
         """papermill takes `sys.exit()` in a cell for success, and skips the cells below it."""
-        return self._process.poll() == 0 and self._stopping_place() is None
+        return self._process.poll() == 0 and not self._error()
 
     def stop(self) -> None:
         self._process.terminate()
@@ -87,15 +87,19 @@ class Run:
         return (self._log.read_text(errors="replace").strip().splitlines() or ["it left no message"])[-1]
 
     def _stopping_place(self) -> tuple[int, nbformat.NotebookNode] | None:
+        """The last cell that was started, and its number."""
         try:
             cells = visible_cells(Notebook.read(self._executed).node)
         except (OSError, InputError):  # stopped before, or while, papermill wrote it
             return None
-        for number, cell in enumerate(cells, start=1):
-            unfinished = cell.metadata.get("papermill", {}).get("status") != "completed"
-            if cell.cell_type == "code" and cell.source.strip() and unfinished:
-                return number, cell
-        return None
+        started = [
+            (number, cell)
+            for number, cell in enumerate(cells, start=1)
+            if cell.cell_type == "code"
+            and cell.source.strip()
+            and cell.metadata.get("papermill", {}).get("start_time")
+        ]
+        return started[-1] if started else None
 
     def _error(self) -> Mapping[str, str]:
         place = self._stopping_place()

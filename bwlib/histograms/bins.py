@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bwlib.cells import cell_ends, cell_starts
-from bwlib.checks import Floats, InputError, finite_number, positive_number
+from bwlib.checks import Floats, Indices, InputError, finite_number, positive_number
 from bwlib.sample import Sample
 
 _OFF_LATTICE = 0.01  # of a step
@@ -43,21 +43,35 @@ class Mesh:
         first = float(sample.inliers[0])
         self.origin = first - (self.step or 0) / 2 if origin is None else finite_number(origin, "origin")
 
+    def bin_numbers(self, points: Floats, width: float) -> Floats:
+        """k for each point. A point on an edge, as that edge is rounded, belongs to the bin above."""
+        numbers = np.floor((points - self.origin) / width)
+        numbers -= points < self.origin + numbers * width
+        return numbers + (points >= self.origin + (numbers + 1) * width)
+
     def bins(self, widths: Floats) -> Iterator[Bins]:
-        """The occupied bins at each width, in time that grows with their number rather than with n."""
+        """The occupied bins at each increasing width, in time that grows with their number, not with n."""
         values = self.sample.values
-        # A cell narrower than a bin meets at most two bins, so its end points find them all.
-        starts = cell_starts(values, widths.min() / 2)
-        probes = np.unique(np.concatenate([starts, cell_ends(starts, len(values))]))
-        distances = values[probes] - self.origin
+        # A cell narrower than a bin meets at most two bins, so the cells' end points find them all.
+        cell = widths[0] / 2
+        probes = _end_points(values, cell)
         for width in widths:
-            numbers = np.floor(distances / width)
+            while 4 * cell <= width:
+                cell *= 2
+                probes = probes[_end_points(values[probes], cell)]
+            numbers = self.bin_numbers(values[probes], width)
             entered = np.flatnonzero(np.diff(numbers, prepend=-np.inf))
             firsts = np.searchsorted(values, self.origin + numbers[entered] * width)
-            # Rounding can put an edge on the wrong side of a probe, far from the origin.
+            # At a far outlier, neighbouring edges round to one number.
             firsts = np.clip(firsts, np.append(-1, probes)[entered] + 1, probes[entered])
             weights = np.diff(self.sample.weight_before(np.append(firsts, len(values))))
             yield Bins(numbers[entered], weights / self.sample.total)
+
+
+def _end_points(ordered: Floats, cell: float) -> Indices:
+    starts = cell_starts(ordered, cell)
+    both = np.column_stack([starts, cell_ends(starts, len(ordered))]).ravel()
+    return both[np.diff(both, prepend=-1) > 0]
 
 
 def _checked_step(sample: Sample, step: float) -> float:

@@ -60,18 +60,18 @@ class Histogram(Density):
         return CRITERIA[one_of(method, CRITERIA, "criterion")](self._bins, self._mesh.sample.n, self.width)
 
     def _locate(self, points: Floats) -> tuple[Indices, Floats]:
-        """The last occupied bin that starts at or before each point, and the point's place in it."""
-        position = (points - self.origin) / self.width
-        index = np.maximum(np.searchsorted(self._bins.numbers, position, "right") - 1, 0)
-        return index, position - self._bins.numbers[index]
+        """The last occupied bin that starts at or before each point, and how many bins before."""
+        numbers = self._mesh.bin_numbers(points, self.width)
+        index = np.maximum(np.searchsorted(self._bins.numbers, numbers, "right") - 1, 0)
+        return index, numbers - self._bins.numbers[index]
 
     def _pdf(self, points: Floats) -> Floats:
-        index, place = self._locate(points)
-        return np.where((place >= 0) & (place < 1), self._bins.shares[index] / self.width, 0)
+        index, beyond = self._locate(points)
+        return np.where(beyond == 0, self._bins.shares[index] / self.width, 0)
 
     def _cdf(self, points: Floats) -> Floats:
-        index, place = self._locate(points)
-        shares = self._bins.shares
+        index, _ = self._locate(points)
+        shares, place = self._bins.shares, (points - self.origin) / self.width - self._bins.numbers[index]
         return np.append(0, np.cumsum(shares))[index] + shares[index] * np.clip(place, 0, 1)
 
     def _draw(self, size: int, rng: np.random.Generator) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -86,7 +87,7 @@ def select_width(mesh: Mesh, method: str, bounds: Bounds | None = None) -> Selec
     return annotated(within_bounds(selection, bounds), *sample_notes(mesh.sample))
 
 
-def scores(mesh: Mesh, method: str, widths: Floats) -> Floats:
+def _scores(mesh: Mesh, method: str, widths: Floats) -> Floats:
     criterion = CRITERIA[method]
     return np.array(
         [criterion(bins, mesh.sample.n, h) for bins, h in zip(mesh.bins(widths), widths, strict=True)]
@@ -104,13 +105,10 @@ def _by_rule(mesh: Mesh, method: str) -> Selection:
 
 def _by_criterion(mesh: Mesh, method: str, bounds: Bounds | None) -> Selection:
     sample = mesh.sample
-    # Terrell and Scott's oversmoothed width, 3.729·s·n^(−1/3), is the most that any density calls for.
-    widest = 3.729 * sample.scale * sample.n ** (-1 / 3)
-    default = min(Cells(sample).finest_detail / 2, widest / 16), max(2 * widest, 3 * (mesh.step or 0))
-    scan = find_minima(
-        lambda widths: scores(mesh, method, widths), _widths(*bounds or default, mesh), smooth=False
-    )
-    if scan.grid[0] == mesh.step and scan.scores.argmin() == 0:
+    widths = _widths(*bounds or _default_bounds(mesh), mesh)
+    scan = find_minima(partial(_scores, mesh, method), widths, smooth=False)
+    rivals = np.append(scan.candidate_scores, scan.scores[1:2])
+    if widths[0] == mesh.step and len(rivals) and scan.scores[0] < rivals.min():
         sentence = "The best width is the data's own step; finer data might have supported narrower bins."
         return scan.select(scan.grid[0], method, notes=(Note("at-step", sentence),))
     if not len(scan.candidates):
@@ -126,16 +124,34 @@ def _by_criterion(mesh: Mesh, method: str, bounds: Bounds | None) -> Selection:
     return scan.select(scan.lowest, method, notes=scan.end_notes("scott"))
 
 
+def _default_bounds(mesh: Mesh) -> Bounds:
+    """Up to twice Terrell and Scott's oversmoothed width, 3.729·σ·n^(−1/3).
+
+    e₁ and e₂ tend to 0 for wide bins, so the limit matters, and clusters far apart must not inflate it.
+    So σ is at most that of a normal density as concentrated as the data: 0.282/R(f), with R(f) from e₀.
+    """
+    sample = mesh.sample
+    finest = Cells(sample).finest_detail
+    octaves = finest * 2.0 ** np.arange(round(math.log2(sample.scale / finest)))
+    tied = (2 + sample.tie_rate) / sample.n  # e₀'s own 2/n, and the ties, which are no concentration
+    concentration = max(
+        (bins.overlap(0) - tied) / h for bins, h in zip(mesh.bins(octaves), octaves, strict=True)
+    )
+    sigma = 1 / max(1 / sample.scale, 2 * math.sqrt(math.pi) * concentration)
+    oversmoothed = 3.729 * sigma * sample.n ** (-1 / 3)
+    return min(finest / 2, oversmoothed / 16), max(2 * oversmoothed, 3 * (mesh.step or 0))
+
+
 def _widths(lower: float, upper: float, mesh: Mesh) -> Floats:
     """Fractions of the inliers' range, so that neither an outlier nor other bounds move the candidates."""
-    unit = float(np.ptp(mesh.sample.inliers)) or mesh.sample.scale
+    unit = float(np.ptp(mesh.sample.inliers))
     first, last = (math.ceil(_WIDTHS_PER_OCTAVE * math.log2(end / unit) - 0.5) for end in (lower, upper))
     # The half keeps the largest value off a bin's edge.
     inner = unit * 2 ** ((np.arange(first, last) + 0.5) / _WIDTHS_PER_OCTAVE)
     widths = np.concatenate([[lower], inner, [upper]])
     if mesh.step is None:
         return widths
-    multiples = np.unique(np.round(widths / mesh.step))
+    multiples = np.unique(np.maximum(np.round(widths / mesh.step), 1))
     multiples = multiples[(multiples >= lower / mesh.step - 1e-9) & (multiples <= upper / mesh.step + 1e-9)]
     if not len(multiples):
         raise InputError(f"The bounds hold no multiple of the data's step, {mesh.step:g}; widen them.")

@@ -144,7 +144,7 @@ def select_locally(
     window = sample.scale * sample.n**-0.2 if window is None else positive_number(window, "window")
     sample.check_lengths("window", window)
     sample.check_lengths("bounds", *bounds or ())
-    lowest, highest = (sample.inliers if len(sample.inliers) > 1 else sample.values)[[0, -1]]
+    lowest, highest = sample.inliers[[0, -1]]
     margin = _MARGIN * (highest - lowest)
     points = np.linspace(lowest - margin, highest + margin, whole_number(count, "points", 2))
     lower, upper = summary.default_bounds()

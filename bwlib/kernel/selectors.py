@@ -58,8 +58,8 @@ def bandwidth(
         NoSelectionError: The method has no answer for these data.
 
     >>> import bwlib
-    >>> bwlib.bandwidth(bwlib.datasets.load("old-faithful"), "sj")
-    bandwidth 0.1811 by sj
+    >>> round(bwlib.bandwidth(bwlib.datasets.load("old-faithful"), "sj").value, 4)
+    0.1811
     """
     one_of(method, SELECTORS, "method")
     chosen_kernel, bounds = checked_kernel(kernel), checked_bounds(bounds)

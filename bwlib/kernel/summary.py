@@ -16,7 +16,7 @@ Weight = Callable[[Floats, Floats], Floats]
 
 _BAND = 8.0  # one spectrum serves bandwidths up to this ratio
 _STEPS_PER_BANDWIDTH = 48  # at a band's top; so a narrow band, as in refinement, is fine throughout
-_MERGES_PER_STEP = 4  # in a narrow band; a wide scan only brackets minima, and merges more coarsely
+_MERGES_PER_STEP = 8  # in a narrow band; a wide scan only brackets minima, and merges more coarsely
 _WORTH_MERGING = 4096  # distinct values
 
 
@@ -56,7 +56,7 @@ class Summary:
         for band in _bands(h):
             finest, span = narrowest[band].min(), h[band][-1] / h[band][0]
             step = finest * span / _STEPS_PER_BANDWIDTH
-            atoms = self.atoms(step * math.sqrt(span) / _MERGES_PER_STEP)
+            atoms = self.atoms(step * span / _MERGES_PER_STEP)
             frequencies, power = power_spectrum(atoms, step, kernel.reach * widest[band].max())
             area = (power if diagonal else power - 1 / self.n) * (frequencies[1] / np.pi)
             area[[0, -1]] /= 2

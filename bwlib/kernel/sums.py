@@ -24,12 +24,13 @@ def kernel_sum(
     values: Floats, weights: Floats, kernel: Kernel, h: float, points: Floats, *, integral: bool = False
 ) -> Floats:
     """Σ weightᵢ·K_h(point − valueᵢ) for increasing `values`; with K_h's integral if `integral`."""
+    order, sums = np.argsort(points), np.empty(len(points))
     if isinstance(kernel, Compact):
         width = kernel.reach * h
-        sums = _polynomial_sum(values, weights, kernel.shape, width, points, integral)
+        sums[order] = _polynomial_sum(values, weights, kernel.shape, width, points[order], integral)
     else:
         width = h
-        sums = _gaussian_sum(values, weights, h, points, integral)
+        sums[order] = _gaussian_sum(values, weights, h, points[order], integral)
     return sums if integral else sums / width
 
 
@@ -46,8 +47,7 @@ class _Groups:
 
 def _gaussian_sum(values: Floats, weights: Floats, h: float, points: Floats, integral: bool) -> Floats:
     """The fast Gauss transform: g(d + s − t) = Σₖₗ g⁽ᵏ⁺ˡ⁾(d) (−t)ᵏ sˡ/(k! l!) for cells d apart."""
-    order = np.argsort(points)
-    sources, targets = (_Groups(ordered, _GAUSSIAN_CELL * h, h) for ordered in (values, points[order]))
+    sources, targets = (_Groups(ordered, _GAUSSIAN_CELL * h, h) for ordered in (values, points))
     moments = np.empty((_GAUSSIAN_TERMS, len(sources.centres)))
     term = np.array(weights)
     for k in range(_GAUSSIAN_TERMS):
@@ -71,9 +71,7 @@ def _gaussian_sum(values: Floats, weights: Floats, h: float, points: Floats, int
     for coefficients in taylor[::-1]:
         sums *= targets.offsets
         sums += np.repeat(coefficients, targets.sizes)
-    unsorted = np.empty_like(sums)
-    unsorted[order] = sums
-    return unsorted
+    return sums
 
 
 def _gaussian_derivatives(d: Floats, integral: bool) -> Floats:
