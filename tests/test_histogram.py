@@ -110,6 +110,11 @@ def test_bounds_below_the_step_start_at_the_step():
     assert bwlib.bin_width(Z.round(1), bounds=(1e-12, 2)).grid[0] == pytest.approx(0.1)
 
 
+def test_a_width_beyond_the_oversmoothed_one_is_pointed_out():
+    assert "too-wide" in codes(bwlib.bin_width(bwlib.datasets.load("old-faithful")))
+    assert "too-wide" not in codes(bwlib.bin_width(normal(1000, 0)))
+
+
 def test_distant_clusters():
     assert 0.2 < bwlib.bin_width(np.append(normal(1000, 0), 1e6 + normal(1000, 1))).value < 0.6
 

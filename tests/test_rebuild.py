@@ -147,6 +147,15 @@ def test_an_interruption_names_its_cell_and_keeps_the_earlier_outputs(root, tmp_
     assert snapshot(root) == before
 
 
+@pytest.mark.parametrize(
+    "content", [b"", b"\xff\xfe", b'{"nbformat": 4, "nbformat_minor": 5, "metadata": {}, "cells": [{}]}']
+)
+def test_a_damaged_notebook_is_named(root, capsys, content):
+    (root / "notebooks" / "20-damaged.ipynb").write_bytes(content)
+    assert main(["rebuild"]) == 2
+    assert "20-damaged.ipynb is not a valid notebook" in capsys.readouterr().err
+
+
 def test_a_notebook_edited_meanwhile_is_not_overwritten(root, capsys):
     write_notebook(root, "10-first", "with open('10-first.ipynb', 'a') as file: file.write('   ')")
     assert main(["rebuild"]) == 1

@@ -29,9 +29,14 @@ class Notebook:
     def read(cls, path: Path) -> "Notebook":
         content = path.read_bytes()
         try:
-            return cls(path, content, nbformat.reads(content.decode("utf-8-sig"), as_version=4))
-        except (ValueError, AttributeError, nbformat.ValidationError):
-            raise InputError(f"{path} is not a readable notebook; restore it, or move it away.") from None
+            node = nbformat.reader.reads(content.decode("utf-8-sig"))
+            nbformat.validate(node)
+        except Exception as error:  # nbformat raises many types for damaged files
+            cause = (str(error).splitlines() or [type(error).__name__])[0][:80]
+            raise InputError(
+                f"{path} is not a valid notebook ({cause}); save it again from Jupyter, or restore it."
+            ) from None
+        return cls(path, content, nbformat.convert(node, 4))
 
     @property
     def name(self) -> str:

@@ -17,6 +17,7 @@ from bwlib.search import find_minima
 from bwlib.selection import NoSelectionError, Note, Selection, annotated, within_bounds
 
 _WIDTHS_PER_OCTAVE = 32
+_CLEARLY_MORE = 1.25  # normal data call for 0.94 of the oversmoothed width, and choices scatter round that
 
 
 def e0(bins: Bins, n: float, h: float) -> float:
@@ -105,7 +106,10 @@ def _by_rule(mesh: Mesh, method: str) -> Selection:
 
 def _by_criterion(mesh: Mesh, method: str, bounds: Bounds | None) -> Selection:
     sample = mesh.sample
-    widths = _widths(*bounds or _default_bounds(mesh), mesh)
+    finest = Cells(sample).finest_detail
+    oversmoothed = _oversmoothed(mesh, finest)
+    default = min(finest / 2, oversmoothed / 16), max(2 * oversmoothed, 3 * (mesh.step or 0))
+    widths = _widths(*bounds or default, mesh)
     scan = find_minima(partial(_scores, mesh, method), widths, smooth=False)
     rivals = np.append(scan.candidate_scores, scan.scores[1:2])
     if widths[0] == mesh.step and len(rivals) and scan.scores[0] < rivals.min():
@@ -121,25 +125,30 @@ def _by_criterion(mesh: Mesh, method: str, bounds: Bounds | None) -> Selection:
             f"{method} has no interior minimum {scan.range_text}. {cause}; "
             'use method="scott", or set the width.'
         )
-    return scan.select(scan.lowest, method, notes=scan.end_notes("scott"))
+    notes = scan.end_notes("scott")
+    if scan.lowest > _CLEARLY_MORE * oversmoothed:
+        sentence = (
+            f"A sample of this size and spread never needs bins much wider than {oversmoothed:.3g}, so these "
+            'may hide detail; compare with method="scott".'
+        )
+        notes += (Note("too-wide", sentence),)
+    return scan.select(scan.lowest, method, notes=notes)
 
 
-def _default_bounds(mesh: Mesh) -> Bounds:
-    """Up to twice Terrell and Scott's oversmoothed width, 3.729·σ·n^(−1/3).
+def _oversmoothed(mesh: Mesh, finest: float) -> float:
+    """Terrell and Scott's 3.729·σ·n^(−1/3), the widest bins that any density calls for.
 
-    e₁ and e₂ tend to 0 for wide bins, so the limit matters, and clusters far apart must not inflate it.
-    So σ is at most that of a normal density as concentrated as the data: 0.282/R(f), with R(f) from e₀.
+    e₁ and e₂ tend to 0 for wide bins, so this limits the search, and clusters far apart must not inflate
+    it. So σ is at most that of a normal density as concentrated as the data: 0.282/R(f), with R(f) from e₀.
     """
     sample = mesh.sample
-    finest = Cells(sample).finest_detail
     octaves = finest * 2.0 ** np.arange(round(math.log2(sample.scale / finest)))
     tied = (2 + sample.tie_rate) / sample.n  # e₀'s own 2/n, and the ties, which are no concentration
     concentration = max(
         (bins.overlap(0) - tied) / h for bins, h in zip(mesh.bins(octaves), octaves, strict=True)
     )
     sigma = 1 / max(1 / sample.scale, 2 * math.sqrt(math.pi) * concentration)
-    oversmoothed = 3.729 * sigma * sample.n ** (-1 / 3)
-    return min(finest / 2, oversmoothed / 16), max(2 * oversmoothed, 3 * (mesh.step or 0))
+    return 3.729 * sigma * sample.n ** (-1 / 3)
 
 
 def _widths(lower: float, upper: float, mesh: Mesh) -> Floats:
