@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pair_sums
 import pytest
-from samples import KINDS, Z, normal
+from samples import KINDS, Z, codes, normal
 
 import bwlib
 from bwlib.kernel import spectrum, summary
@@ -68,6 +68,15 @@ def test_tiny_samples(method, n):
 def test_distant_clusters_do_not_hide_the_optimum(method):
     x = np.append(normal(150, 0), 1e7 + normal(150, 1))
     assert answer(x, method) == pytest.approx(pair_sums.definition(method, x), rel=1e-5)
+
+
+def test_icv_spans_distant_clusters_as_its_definition_does():
+    """Its lowest minimum is the one between the clusters, so the cap applies; the useful one is listed."""
+    x = np.append(normal(150, 0), 1e7 + normal(150, 1))
+    selection = bwlib.bandwidth(x, "icv")
+    assert selection.value == pytest.approx(pair_sums.definition("icv", x, upper=1e8), rel=1e-5)
+    assert selection.candidates[0] == pytest.approx(pair_sums.definition("icv", x), rel=1e-5)
+    assert codes(selection) >= {"several-minima", "capped"}
 
 
 @pytest.mark.parametrize("method", ["ucv", "bcv"])

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,7 @@ class Run:
 
     def place(self) -> str:
         """Where an unfinished run got to."""
-        if (place := self._stopping_place()) is None:
+        if (place := self._stopping_place) is None:
             return "outside its cells"
         number, cell = place
         return f"in cell {number} ({cell.source.strip().splitlines()[0][:70]})"
@@ -86,8 +87,9 @@ class Run:
             return f"{error['ename']}: {error['evalue']}"
         return (self._log.read_text(errors="replace").strip().splitlines() or ["it left no message"])[-1]
 
+    @cached_property
     def _stopping_place(self) -> tuple[int, nbformat.NotebookNode] | None:
-        """The last cell that was started, and its number."""
+        """The last cell that was started, and its number. Ask only once the process has ended."""
         try:
             cells = visible_cells(Notebook.read(self._executed).node)
         except (OSError, InputError):  # stopped before, or while, papermill wrote it
@@ -102,7 +104,7 @@ class Run:
         return started[-1] if started else None
 
     def _error(self) -> Mapping[str, str]:
-        place = self._stopping_place()
+        place = self._stopping_place
         errors = [output for output in place[1].outputs if output.output_type == "error"] if place else []
         return errors[0] if errors else {}
 

@@ -60,7 +60,7 @@ class Histogram(Density):
         return CRITERIA[one_of(method, CRITERIA, "criterion")](self._bins, self._mesh.sample.n, self.width)
 
     def _locate(self, points: Floats) -> tuple[Indices, Floats]:
-        """The last occupied bin that starts at or before each point, and how many bins before."""
+        """The last occupied bin that starts at or before each point, and how many bins on the point is."""
         numbers = self._mesh.bin_numbers(points, self.width)
         index = np.maximum(np.searchsorted(self._bins.numbers, numbers, "right") - 1, 0)
         return index, numbers - self._bins.numbers[index]

@@ -1,26 +1,32 @@
 """Unbiased and biased cross-validation (Scott and Terrell 1987)."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 from bwlib.checks import Bounds, Floats, InputError
 from bwlib.diagnostics import describe_ties, has_many_ties
 from bwlib.kernel.kernels import GAUSSIAN, Compact, Kernel
-from bwlib.kernel.summary import Summary
+from bwlib.kernel.summary import Summary, Weight
 from bwlib.search import Scan, find_minima, log_grid
 from bwlib.selection import NoSelectionError, Selection
 
 
-def ucv_curve(summary: Summary, kernel: Kernel, h: Floats) -> Floats:
-    """UCV(h) = R(K)/(nh) + Σ_{i≠j} [(K∗K)_h/n² − 2K_h/(n(n−1))](Xᵢ − Xⱼ), equation (3.8)."""
-    n = summary.n
+def least_squares_weight(transform: Callable[[Floats], Floats], n: float) -> Weight:
+    """W² − 2W·n/(n − 1), the transform of the bracket in (3.8), for a kernel whose transform is W."""
 
     def weight(h: Floats, frequency: Floats) -> Floats:
-        w = kernel.transform(h * frequency)
+        w = transform(h * frequency)
         return w * w - 2 * n / (n - 1) * w
 
+    return weight
+
+
+def ucv_curve(summary: Summary, kernel: Kernel, h: Floats) -> Floats:
+    """UCV(h) = R(K)/(nh) + Σ_{i≠j} [(K∗K)_h/n² − 2K_h/(n(n−1))](Xᵢ − Xⱼ), equation (3.8)."""
+    weight = least_squares_weight(kernel.transform, summary.n)
     pairs = summary.pair_sum(weight, h, diagonal=False, widths=(1, _doubled(kernel)), kernel=kernel)
-    return kernel.roughness / (n * h) + pairs
+    return kernel.roughness / (summary.n * h) + pairs
 
 
 def bcv_curve(summary: Summary, kernel: Kernel, h: Floats) -> Floats:

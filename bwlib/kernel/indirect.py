@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bwlib.checks import Bounds, Floats, InputError, finite_number, positive_number
-from bwlib.kernel.cross_validation import no_minimum
+from bwlib.kernel.cross_validation import least_squares_weight, no_minimum
 from bwlib.kernel.kernels import GAUSSIAN
 from bwlib.kernel.rules import oversmoothed
 from bwlib.kernel.summary import Summary
@@ -84,11 +84,7 @@ class SelectionKernel:
 def icv_curve(summary: Summary, kernel: SelectionKernel, h: Floats) -> Floats:
     """LSCV, equation (4), of the L-kernel estimate at b = h/C."""
     n, b = summary.n, h / kernel.rescaling
-
-    def weight(b: Floats, frequency: Floats) -> Floats:
-        w = kernel.transform(b * frequency)
-        return w * w - 2 * n / (n - 1) * w
-
+    weight = least_squares_weight(kernel.transform, n)
     widths = (min(1, kernel.sigma), math.sqrt(2) * max(1, kernel.sigma))
     return kernel.roughness / (n * b) + summary.pair_sum(weight, b, diagonal=False, widths=widths)
 
