@@ -14,6 +14,7 @@ from bwlib.compendium.rebuild import in_ci
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
+os.environ["TQDM_DISABLE"] = "1"  # nbval would compare the progress bars
 if os.environ.get("BWLIB_DATA"):  # notebooks run in their own folder
     os.environ["BWLIB_DATA"] = os.path.realpath(os.environ["BWLIB_DATA"])
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from bwlib import __version__
 from bwlib.checks import InputError, whole_number
 
-_NOTEBOOK_PACKAGES = ("ipykernel", "nbformat", "papermill", "tqdm")
+_NOTEBOOK_PACKAGES = ("ipykernel", "nbformat", "papermill")
 _REBUILD_EXAMPLES = """examples:
   bwlib rebuild                          every notebook, at the papers' own sizes
   bwlib rebuild --quick --out class      fewer replications, into ./class
@@ -56,17 +56,25 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="notebooks at a time (default: one a core)",
     )
+    rebuild.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run the replications on this Dask cluster (extra: dask)"
+    )
     return parser
 
 
 def _rebuild(arguments: argparse.Namespace) -> int:
     if missing := [name for name in _NOTEBOOK_PACKAGES if importlib.util.find_spec(name) is None]:
         raise InputError(
-            f'rebuild needs {", ".join(missing)}; install the extra: pip install ".[notebooks]" in a clone.'
+            f'rebuild needs {", ".join(missing)}; install the extra: pip install "bwlib[notebooks]".'
         )
     from bwlib.compendium.rebuild import rebuild
 
     jobs = whole_number(arguments.jobs, "--jobs", 1)
+    if arguments.scheduler:
+        from bwlib.study.runner import connect
+
+        connect(arguments.scheduler).close()  # a wrong address is one error now, not one for each notebook
+        os.environ["BWLIB_SCHEDULER"] = arguments.scheduler
     return rebuild(arguments.notebooks, dict(arguments.parameter), arguments.quick, arguments.out, jobs)
 
 

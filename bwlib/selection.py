@@ -67,6 +67,7 @@ class Selection:
         candidates: Every interior minimum, or root, that the search found, in increasing order.
         notes: What a careful user should know about this answer.
         details: Numbers that belong to this method alone, by name.
+        data_sd: The data's standard deviation, where a bandwidth was chosen.
     """
 
     value: float
@@ -77,6 +78,7 @@ class Selection:
     candidates: tuple[float, ...] = ()
     notes: tuple[Note, ...] = ()
     details: Mapping[str, float] = field(default_factory=dict)
+    data_sd: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "value", float(self.value))
@@ -91,6 +93,13 @@ class Selection:
 
     def __repr__(self) -> str:
         return with_notes(f"{self.parameter} {self.value:.4g} by {self.method}", self.notes)
+
+    @property
+    def scipy_factor(self) -> float:
+        """The bandwidth over the data's standard deviation: `bw_method` for SciPy and seaborn."""
+        if self.data_sd is None:
+            raise InputError(f"A {self.parameter} has no SciPy factor; choose one with bwlib.bandwidth.")
+        return self.value / self.data_sd
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the criterion, with the choice marked."""

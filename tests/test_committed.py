@@ -15,6 +15,7 @@ from bwlib.resources import DATA, NOTEBOOKS, ROOT
 ALL = [Notebook.read(path) for path in sorted(NOTEBOOKS.glob("*.ipynb"))]
 ROWS = [row for notebook in ALL for row in notebook.rows]
 RANK = {"reproduced": 2, "consistent": 2, "erratum": 1, "differs": 0, "unavailable": 0}
+PAPER_DIGITS = "12345"  # the other notebooks rebuild no paper, and have nothing to score
 every_notebook = pytest.mark.parametrize("notebook", ALL, ids=lambda notebook: notebook.name)
 
 
@@ -39,7 +40,7 @@ def test_has_parameters_scores_and_solved_exercises(notebook):
     assert notebook.defaults["output_dir"] == ""
     assert set(notebook.quick) <= set(notebook.defaults)
     assert ("replications" in notebook.quick) == ("replications" in notebook.defaults)
-    assert notebook.rows
+    assert notebook.rows or notebook.name[0] not in PAPER_DIGITS
     solutions = [cell for cell in notebook.node.cells if "solution" in cell.metadata.get("tags", [])]
     assert len(solutions) >= 2
     assert all(cell.outputs for cell in solutions)
@@ -69,9 +70,11 @@ def test_every_disagreement_is_explained():
 
 
 def test_no_verdict_got_worse():
-    """verdicts.csv is never written by a rebuild. A new row is added to it by whoever adds the row."""
-    with (ROOT / "tests" / "verdicts.csv").open(encoding="utf-8", newline="") as file:
-        before = {key(row): row["verdict"] for row in csv.DictReader(file)}
+    """verdicts/ is never written by a rebuild. A new row is added there by whoever adds the row."""
+    before = {}
+    for path in (ROOT / "tests" / "verdicts").glob("*.csv"):
+        with path.open(encoding="utf-8", newline="") as file:
+            before |= {key(row): row["verdict"] for row in csv.DictReader(file)}
     now = {key(row): row["verdict"] for row in ROWS}
     assert set(now) == set(before)
     assert not [name for name in before if RANK[now[name]] < RANK[before[name]]]

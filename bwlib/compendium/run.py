@@ -119,4 +119,5 @@ def _environment() -> dict[str, str]:
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "OMP_NUM_THREADS": "1",  # the order of a threaded sum could change a last digit
         "OPENBLAS_NUM_THREADS": "1",
+        "TQDM_DISABLE": "1",  # a progress bar differs from run to run
     }

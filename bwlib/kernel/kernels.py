@@ -20,6 +20,9 @@ class Gaussian:
     reach = 8.0  # exp(−8²/2) is 1e-14
     highest_frequency = 9.0
 
+    def pdf(self, t: Floats) -> Floats:
+        return np.exp(-0.5 * t * t) / math.sqrt(2 * math.pi)
+
     def transform(self, u: Floats) -> Floats:
         """The characteristic function W(u)."""
         return np.exp(-0.5 * u * u)
@@ -48,6 +51,10 @@ class Compact:
     def shape(self) -> Polynomial:
         """The density on [−1, 1]."""
         return Polynomial([1, 0, -1]) ** self.power / special.beta(0.5, self.power + 1)
+
+    def pdf(self, t: Floats) -> Floats:
+        inside = 1 - np.square(t / self.reach)
+        return (inside >= 0) * inside**self.power / (special.beta(0.5, self.power + 1) * self.reach)
 
     @property
     def roughness(self) -> float:

@@ -84,7 +84,7 @@ def select(
         options["kernel"] = kernel
     if bounds and "bounds" in keywords:
         options["bounds"] = (bounds[0] / factor, bounds[1] / factor)
-    selection = _stretched(selector(summary, **options), factor)
+    selection = replace(_stretched(selector(summary, **options), factor), data_sd=summary.sample.sd)
     return annotated(within_bounds(selection, bounds), *sample_notes(summary.sample))
 
 

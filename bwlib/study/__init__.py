@@ -1,5 +1,22 @@
-"""Theory for known densities, against which the notebooks measure the selectors."""
+"""Theory and tools for studying selectors on densities that are known."""
 
+from bwlib.study.catalogue import MARRON_WAND, known_density
+from bwlib.study.densities import NormalMixture
 from bwlib.study.histogram_theory import HistogramTheory
+from bwlib.study.risk import h_amise, h_ise, h_mise, ise, mise
+from bwlib.study.runner import replicate
+from bwlib.study.shape import modes
 
-__all__ = ["HistogramTheory"]
+__all__ = [
+    "MARRON_WAND",
+    "HistogramTheory",
+    "NormalMixture",
+    "h_amise",
+    "h_ise",
+    "h_mise",
+    "ise",
+    "known_density",
+    "mise",
+    "modes",
+    "replicate",
+]
