@@ -8,6 +8,7 @@ from bwlib import datasets
 from bwlib.checks import InputError
 from bwlib.histograms.estimate import histogram
 from bwlib.histograms.widths import bin_width
+from bwlib.kernel.comparison import characteristic, compare
 from bwlib.kernel.fit import kde
 from bwlib.kernel.local import local_bandwidth
 from bwlib.kernel.selectors import bandwidth
@@ -20,6 +21,8 @@ __all__ = [
     "Selection",
     "bandwidth",
     "bin_width",
+    "characteristic",
+    "compare",
     "datasets",
     "histogram",
     "kde",

@@ -45,6 +45,29 @@ def _zoom(ax: Axes, nearby: Floats) -> None:
         ax.set_ylim(nearby.min() - spread / 5, nearby.max() + spread / 5)
 
 
+def power(
+    ax: Axes | None, frequencies: Floats, power: Floats, noise: float, cutoffs: dict[str, float]
+) -> Axes:
+    """|φ̃|² on a logarithmic scale, with the levels that it is compared to and the cut-offs."""
+    ax = _axes(ax)
+    ax.semilogy(frequencies, np.maximum(power, noise / 1000), linestyle="-", linewidth=1.2)
+    for multiple, label in ((1, "1/n: noise"), (3, "3/n")):
+        ax.axhline(
+            multiple * noise,
+            color="0.45",
+            linestyle="-" if multiple == 1 else ":",
+            linewidth=0.8,
+            label=label,
+        )
+    styles = zip(("--", "-.", ":"), ("C1", "C2", "C3"), strict=True)
+    for (name, cutoff), (dashes, colour) in zip(cutoffs.items(), styles, strict=False):
+        ax.axvline(cutoff, color=colour, linestyle=dashes, label=f"cut-off of {name}: {cutoff:.3g}")
+    ax.set(xlim=(0, frequencies[-1]), ylim=(noise / 30, 1.5), xlabel="frequency ω")
+    ax.set_ylabel(r"$|\tilde\varphi(\omega)|^2$")
+    ax.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)
+    return ax
+
+
 def line(ax: Axes | None, x: Floats, y: Floats, ylabel: str, **style: Any) -> Axes:
     ax = _axes(ax)
     (drawn,) = ax.plot(x, y, **style)

@@ -101,6 +101,14 @@ class Sample:
     def scale(self) -> float:
         return self.robust_sd(1.349)
 
+    def reference_sd(self, estimate: str) -> float:
+        """The σ of a normal reference density: "sd", "iqr" for IQR/1.349, or "min" for the smaller.
+
+        Where the IQR is zero, all three are the standard deviation.
+        """
+        choices = {"sd": self.sd, "iqr": self.iqr / 1.349 or self.sd, "min": self.scale}
+        return choices[one_of(estimate, choices, "scale")]
+
     def check_lengths(self, name: str, *lengths: float) -> None:
         """Refuse a bandwidth or bin width so far from the data's scale that arithmetic would fail."""
         for length in lengths:

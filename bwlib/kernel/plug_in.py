@@ -1,62 +1,127 @@
-"""Sheather and Jones's plug-in selectors (Chiu 1996, Section 3).
+"""Plug-in selectors, which estimate R(f″) with a pilot bandwidth (Chiu 1996, Section 3).
 
-The constants are R's roundings, so that users can cross-check. Bandwidths and functionals are in
-units of the sample's scale, since seventh powers of the data's own unit could overflow.
+The pilots suit a normal density whose σ is the `scale` estimate; the tests derive their constants.
+Sheather and Jones's are R's roundings, so that users can cross-check. Bandwidths and functionals are
+in units of σ, since seventh powers of the data's own unit could overflow.
 """
 
 import numpy as np
+from scipy import special
 
 from bwlib.checks import Bounds, Floats
-from bwlib.kernel.kernels import GAUSSIAN
+from bwlib.kernel.kernels import GAUSSIAN, Compact
 from bwlib.kernel.summary import Summary
-from bwlib.search import find_roots, log_grid
-from bwlib.selection import Selection
+from bwlib.search import Criterion, find_roots, log_grid
+from bwlib.selection import NoSelectionError, Selection
 
+PM_PILOT = 18.9 ** (1 / 13)  # of φ itself; the review's α is that of φ∗φ, and √2 times smaller
+# HSJM's sixth-order kernel on [−1, 1], (6435/32768)(1 − x²)⁵(323x⁴ − 170x² + 15), by powers of 1 − x².
+_SIXTH_ORDER = {5: 168, 6: -476, 7: 323}
 _WIDEN = 8
 
 
-def derivative_roughness(summary: Summary, order: int, pilot: Floats) -> Floats:
+def derivative_roughness(
+    summary: Summary, order: int, pilot: Floats, sigma: float, *, diagonal: bool = True
+) -> Floats:
     """An estimate of R(f⁽ᵒʳᵈᵉʳ⁾): (1/2π) ∫ λ^(2·order) W(gλ) |φ̃|² dλ · n/(n − 1), for each pilot g.
 
     That is ψ̂₄(g) for order 2 and −ψ̂₆(g) for order 3. With the diagonal in, it is always positive.
     """
-    scale, n = summary.sample.scale, summary.n
 
     def weight(g: Floats, frequency: Floats) -> Floats:
-        return (scale * frequency) ** (2 * order) * GAUSSIAN.transform(g * frequency)
+        return (sigma * frequency) ** (2 * order) * GAUSSIAN.transform(g * frequency)
 
-    return scale * summary.pair_sum(weight, scale * pilot, diagonal=True) * n / (n - 1)
-
-
-def _plugged_in(summary: Summary, pilot: Floats) -> Floats:
-    """h = [R(K)/(n·ψ̂₄(pilot))]^(1/5), Scott and Terrell's (2.5)."""
-    return (GAUSSIAN.roughness / (summary.n * derivative_roughness(summary, 2, pilot))) ** 0.2
+    return sigma * summary.pair_sum(weight, sigma * pilot, diagonal=diagonal) * summary.n / (summary.n - 1)
 
 
-def _third_derivative_roughness(summary: Summary) -> Floats:
-    return derivative_roughness(summary, 3, np.array([1.23 * summary.n ** (-1 / 9)]))
+def _plugged_in(summary: Summary, roughness: Floats) -> Floats:
+    """h = [R(K)/(n·R(f″))]^(1/5), Scott and Terrell's (2.5)."""
+    return (GAUSSIAN.roughness / (summary.n * roughness)) ** 0.2
 
 
-def sj_direct(summary: Summary) -> Selection:
-    """The plug-in bandwidth with the pilot γ = [2.394/(−n·ψ̂₆(b))]^(1/7), b = 1.23·scale·n^(−1/9)."""
-    pilot = (2.394 / (summary.n * _third_derivative_roughness(summary))) ** (1 / 7)
-    return Selection(value=summary.sample.scale * _plugged_in(summary, pilot)[0], method="sj-direct")
+def _third_derivative_roughness(summary: Summary, sigma: float, factor: float = 1.23) -> Floats:
+    return derivative_roughness(summary, 3, np.array([factor * summary.n ** (-1 / 9)]), sigma)
 
 
-def sj(summary: Summary, *, bounds: Bounds | None = None) -> Selection:
+def sj_direct(summary: Summary, *, scale: str = "min") -> Selection:
+    """The plug-in bandwidth with the pilot γ = [2.394/(−n·ψ̂₆(b))]^(1/7), b = 1.23·σ·n^(−1/9)."""
+    sigma = summary.sample.reference_sd(scale)
+    pilot = (2.394 / (summary.n * _third_derivative_roughness(summary, sigma))) ** (1 / 7)
+    h = _plugged_in(summary, derivative_roughness(summary, 2, pilot, sigma))
+    return Selection(value=sigma * h[0], method="sj-direct")
+
+
+def sj(summary: Summary, *, bounds: Bounds | None = None, scale: str = "min") -> Selection:
     """The largest root of h = [R(K)/(n·ψ̂₄(γ))]^(1/5), where γ = 1.357·[ψ̂₄(a)/−ψ̂₆(b)]^(1/7)·h^(5/7).
 
-    Here a = 1.24·scale·n^(−1/7). The scores are log(h/right-hand side), which is negative for small h
+    Here a = 1.24·σ·n^(−1/7). The scores are log(h/right-hand side), which is negative for small h
     and positive for large h, so a root always exists. Ties add roots below the largest.
     """
-    scale = summary.sample.scale
-    second = derivative_roughness(summary, 2, np.array([1.24 * summary.n ** (-1 / 7)]))
-    pilot_factor = 1.357 * (second / _third_derivative_roughness(summary)) ** (1 / 7)
+    sigma = summary.sample.reference_sd(scale)
+    second = derivative_roughness(summary, 2, np.array([1.24 * summary.n ** (-1 / 7)]), sigma)
+    pilot_factor = 1.357 * (second / _third_derivative_roughness(summary, sigma)) ** (1 / 7)
 
     def equation(h: Floats) -> Floats:
-        return np.log(h / scale / _plugged_in(summary, pilot_factor * (h / scale) ** (5 / 7)))
+        roughness = derivative_roughness(summary, 2, pilot_factor * (h / sigma) ** (5 / 7), sigma)
+        return np.log(h / sigma / _plugged_in(summary, roughness))
 
-    lower, upper = bounds or (scale * summary.n**-0.2 / 20, 3 * scale * summary.n**-0.2)
+    return _largest_root("sj", equation, sigma * summary.n**-0.2, bounds)
+
+
+def pm(summary: Summary, *, bounds: Bounds | None = None, scale: str = "sd") -> Selection:
+    """Park and Marron's: the largest root of n·h⁵·ψ̂₄(g)/R(K) − 1, where g = 1.2537·σ^(3/13)·h^(10/13).
+
+    The diagonal is left out of ψ̂₄, which can therefore be negative.
+    """
+    sigma = summary.sample.reference_sd(scale)
+
+    def equation(h: Floats) -> Floats:
+        roughness = derivative_roughness(
+            summary, 2, PM_PILOT * (h / sigma) ** (10 / 13), sigma, diagonal=False
+        )
+        return summary.n * (h / sigma) ** 5 * roughness / GAUSSIAN.roughness - 1
+
+    return _largest_root("pm", equation, sigma * summary.n**-0.2, bounds)
+
+
+def sixth_order_transform(u: Floats) -> Floats:
+    """The Fourier transform of the kernel with which `hsjm` estimates R(f″)."""
+    terms = (
+        c * special.beta(0.5, m + 1) * special.hyp0f1(m + 1.5, -u * u / 4) for m, c in _SIXTH_ORDER.items()
+    )
+    return 6435 / 32768 * np.sum(list(terms), axis=0)
+
+
+def hsjm(summary: Summary, *, scale: str = "iqr") -> Selection:
+    """Hall, Sheather, Jones and Marron's h + (3/20)(Î₃/Î₂)h³, where h = [R(K)/(n·Î₂)]^(1/5).
+
+    Î₂ estimates R(f″) by a sixth-order kernel of half-width 4.29·IQR·n^(−1/11), and
+    Î₃ = −ψ̂₆(0.91·IQR·n^(−1/9)). IQR stands for 1.349σ.
+    """
+    sigma, n = summary.sample.reference_sd(scale), summary.n
+
+    def weight(pilot: Floats, frequency: Floats) -> Floats:
+        return (sigma * frequency) ** 4 * sixth_order_transform(pilot * frequency)
+
+    pilot, support = np.array([sigma * 1.349 * 4.29 * n ** (-1 / 11)]), Compact(5)
+    # The kernel's fourth derivative has corners, which take a fine grid.
+    widths = 1 / 32, 1.05 / support.reach
+    second = (
+        sigma * summary.pair_sum(weight, pilot, diagonal=True, widths=widths, kernel=support) * n / (n - 1)
+    )
+    if second[0] <= 0:
+        raise NoSelectionError(
+            "hsjm's estimate of R(f″) is not positive, as its sixth-order kernel allows; "
+            'use method="sj", whose estimate always is.'
+        )
+    h = _plugged_in(summary, second)
+    adjusted = h + 0.15 * _third_derivative_roughness(summary, sigma, 1.349 * 0.91) / second * h**3
+    return Selection(value=sigma * adjusted[0], method="hsjm")
+
+
+def _largest_root(method: str, equation: Criterion, typical: float, bounds: Bounds | None) -> Selection:
+    """For an equation that is negative for small h and positive for large h."""
+    lower, upper = bounds or (typical / 20, 3 * typical)
     scan = find_roots(equation, log_grid(lower, upper))
     while bounds is None and (scan.scores[-1] < 0 or not len(scan.candidates)):
         lower, upper = (lower, upper * _WIDEN) if scan.scores[-1] < 0 else (lower / _WIDEN, upper)
@@ -64,6 +129,6 @@ def sj(summary: Summary, *, bounds: Bounds | None = None) -> Selection:
     if not len(scan.candidates):
         side = "above" if scan.scores[-1] < 0 else "below"
         raise scan.refusal(
-            f"sj has no root {scan.range_text}: it lies {side}. Widen bounds= or leave it out."
+            f"{method} has no root {scan.range_text}: it lies {side}. Widen bounds= or leave it out."
         )
-    return scan.select(scan.candidates[-1], "sj", notes=scan.rival_notes("roots", "the largest"))
+    return scan.select(scan.candidates[-1], method, notes=scan.rival_notes("roots", "the largest"))

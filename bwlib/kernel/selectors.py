@@ -1,5 +1,6 @@
 """`bandwidth`, and the table of selectors behind it."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,11 +9,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from bwlib.checks import Bounds, InputError, checked_bounds, one_of
-from bwlib.diagnostics import sample_notes
-from bwlib.kernel import automatic, cross_validation, indirect, plug_in, rules
+from bwlib.kernel import automatic, cross_validation, indirect, plug_in, rules, smoothed, stabilized
 from bwlib.kernel.kernels import GAUSSIAN, Kernel, checked_kernel
-from bwlib.kernel.summary import Summary
-from bwlib.sample import checked_sample
+from bwlib.kernel.summary import Summary, summarised
 from bwlib.selection import Selection, annotated, within_bounds
 
 # A selector takes a Summary. It names `bounds` if it searches, `kernel` if it handles other kernels
@@ -24,6 +23,15 @@ SELECTORS: dict[str, Callable[..., Selection]] = {
     "icv": indirect.icv,
     "sj": plug_in.sj,
     "sj-direct": plug_in.sj_direct,
+    "pm": plug_in.pm,
+    "hsjm": plug_in.hsjm,
+    "scv": smoothed.scv,
+    "jmp": smoothed.jmp,
+    "cs": stabilized.cs,
+    "csi": stabilized.csi,
+    "csm": stabilized.csm,
+    "cpi": stabilized.cpi,
+    "cpa": stabilized.cpa,
     "normal": rules.normal,
     "silverman": rules.silverman,
     "oversmoothed": rules.oversmoothed,
@@ -45,13 +53,16 @@ def bandwidth(
 
     Args:
         x: One column of numbers.
-        method: "auto", "ucv", "bcv", "icv", "sj", "sj-direct", "normal", "silverman" or "oversmoothed".
+        method: "auto", "ucv", "bcv", "icv", "sj", "sj-direct", "pm", "hsjm", "scv", "jmp",
+            "cs", "csi", "csm", "cpi", "cpa", "normal", "silverman" or "oversmoothed".
         counts: How often each value occurred; the same as repeating it.
         weights: Sampling weights, whose scale does not matter.
         kernel: "gaussian", "uniform", "epanechnikov", "biweight", "triweight", or m for (1 − t²)^m.
         bounds: The range (lower, upper) to search, in place of the one that the data suggest.
         nan_policy: "raise", or "omit" to leave missing values out.
         options: For "icv", its kernel's `alpha` and `sigma`, and `cap=False` to lift the cap.
+            For "sj", "sj-direct", "pm", "hsjm", "scv" and "jmp", the `scale` of the normal reference:
+            "sd", "iqr" or "min". For "cs", the `level` c at which |φ̃|² is cut off, in units of 1/n.
 
     Raises:
         InputError: An argument cannot be used.
@@ -63,7 +74,7 @@ def bandwidth(
     """
     one_of(method, SELECTORS, "method")
     chosen_kernel, bounds = checked_kernel(kernel), checked_bounds(bounds)
-    summary = Summary(checked_sample(x, counts, weights, nan_policy))
+    summary = summarised(x, counts, weights, nan_policy)
     return select(summary, method, chosen_kernel, bounds, **options)
 
 
@@ -71,9 +82,16 @@ def select(
     summary: Summary, method: str, kernel: Kernel = GAUSSIAN, bounds: Bounds | None = None, /, **options: Any
 ) -> Selection:
     """Run one selector on a summary, and add the notes on the sample."""
+    return annotated(select_plainly(summary, method, kernel, bounds, **options), *summary.notes)
+
+
+def select_plainly(
+    summary: Summary, method: str, kernel: Kernel, bounds: Bounds | None, /, **options: Any
+) -> Selection:
+    """Run one selector on a summary. The notes are the selector's own."""
     summary.sample.check_lengths("bounds", *bounds or ())
     selector = SELECTORS[method]
-    keywords = inspect.signature(selector).parameters
+    keywords = _keywords(selector)
     own = [name for name in keywords if name not in ("summary", "bounds", "kernel")]
     if unknown := [name for name in options if name not in own]:
         remedy = f"its options are: {', '.join(own)}" if own else "it has none, so leave it out"
@@ -84,12 +102,17 @@ def select(
         options["kernel"] = kernel
     if bounds and "bounds" in keywords:
         options["bounds"] = (bounds[0] / factor, bounds[1] / factor)
-    selection = replace(_stretched(selector(summary, **options), factor), data_sd=summary.sample.sd)
-    return annotated(within_bounds(selection, bounds), *sample_notes(summary.sample))
-
-
-def _stretched(selection: Selection, factor: float) -> Selection:
-    candidates = tuple(factor * candidate for candidate in selection.candidates)
-    return replace(
-        selection, value=factor * selection.value, grid=factor * selection.grid, candidates=candidates
+    found = selector(summary, **options)
+    stretched = replace(
+        found,
+        value=factor * found.value,
+        grid=factor * found.grid,
+        candidates=tuple(factor * candidate for candidate in found.candidates),
+        data_sd=summary.sample.sd,
     )
+    return within_bounds(stretched, bounds)
+
+
+@functools.cache
+def _keywords(selector: Callable[..., Selection]) -> tuple[str, ...]:
+    return tuple(inspect.signature(selector).parameters)

@@ -5,6 +5,7 @@ data's autocorrelation only the lags within reach are kept. Their cosine transfo
 numbers, whatever the sample's size or range.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -25,18 +26,50 @@ def power_spectrum(atoms: Atoms, step: float, reach: float) -> tuple[Floats, Flo
     Σᵢⱼ mᵢmⱼ g(xᵢ − xⱼ) = (1/π) ∫ power(λ) ĝ(λ) dλ, by the trapezoid rule on these frequencies.
     """
     lags = fft.next_fast_len(math.ceil(reach / step), real=True)
-    cycles_per_cell = np.arange(lags + 1) / (2 * lags)
-    binning_transfer = np.square(np.square(np.sinc(cycles_per_cell)))
+    return _transformed(*_binned_lags(atoms, step, lags), step, lags)
+
+
+def resolved_spectrum(atoms: Atoms, step: float, most_lags: int, oversampling: int) -> tuple[Floats, Floats]:
+    """|φ̃|² itself, `oversampling` times more densely than its fastest wiggle needs, up to π/step.
+
+    It is exact for data that span at most `most_lags` steps. Otherwise pairs that lie over half that far
+    apart are faded out, which smooths away the wiggles that they cause.
+    """
+    span = (atoms.positions[-1] - atoms.positions[0]) / step + _SPLINE_ORDER
+    lags = fft.next_fast_len(math.ceil(min(span, most_lags)), real=True)
+    binned, listed, alone = _binned_lags(atoms, step, lags)
+    if span > lags:
+        fading = np.sin(np.pi * np.minimum(1 - np.arange(lags + 1) / lags, 0.5)) ** 2
+        binned, listed = binned * fading, None if listed is None else listed * fading
+    return _transformed(binned, listed, alone, step, oversampling * lags)
+
+
+def _binned_lags(atoms: Atoms, step: float, lags: int) -> tuple[Floats, Floats | None, float]:
+    """The crowded points' autocorrelation; and the lonely points' distances to others, and own mass²."""
     cells, masses = _gaps_closed(atoms.positions, step, lags), atoms.masses
-    power = np.zeros(lags + 1)
-    if cells[-1] > _BLOCK:
-        # A long tail is mostly empty cells, and listing its few close pairs is far cheaper.
-        lonely = _lonely(cells, lags)
-        power += masses[lonely] @ masses[lonely]
-        power += fft.dct(_lonely_lags(cells, masses, lonely, lags), type=1) / binning_transfer
-        cells, masses = _gaps_closed(cells[~lonely], 1, lags), masses[~lonely]
-    power += fft.dct(_autocorrelation(cells, masses, lags), type=1) / binning_transfer**2
-    return 2 * np.pi * cycles_per_cell / step, power
+    if cells[-1] <= _BLOCK:
+        return _block_autocorrelation(cells, masses, lags), None, 0.0
+    # A long tail is mostly empty cells, and listing its few close pairs is far cheaper.
+    lonely = _lonely(cells, lags)
+    crowded = _autocorrelation(_gaps_closed(cells[~lonely], 1, lags), masses[~lonely], lags)
+    return crowded, _lonely_lags(cells, masses, lonely, lags), float(masses[lonely] @ masses[lonely])
+
+
+def _transformed(
+    binned: Floats, listed: Floats | None, alone: float, step: float, intervals: int
+) -> tuple[Floats, Floats]:
+    """Points are binned at both ends of a pair, and listed distances only once."""
+    radians, transfer = _binning_transfer(intervals)
+    power = fft.dct(binned, 1, intervals + 1) / transfer
+    if listed is not None:
+        power += fft.dct(listed, 1, intervals + 1)
+    return radians / step, power / transfer + alone
+
+
+@functools.lru_cache(maxsize=32)
+def _binning_transfer(intervals: int) -> tuple[Floats, Floats]:
+    cycles_per_cell = np.arange(intervals + 1) / (2 * intervals)
+    return 2 * np.pi * cycles_per_cell, np.square(np.square(np.sinc(cycles_per_cell)))
 
 
 def _gaps_closed(positions: Floats, step: float, lags: int) -> Floats:

@@ -3,20 +3,27 @@
 import itertools
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bwlib.cells import Atoms, Cells
 from bwlib.checks import Bounds, Floats
+from bwlib.diagnostics import has_many_ties, sample_notes
+from bwlib.kernel.characteristic import Characteristic
 from bwlib.kernel.kernels import GAUSSIAN, Kernel
-from bwlib.kernel.spectrum import power_spectrum
-from bwlib.sample import Sample
+from bwlib.kernel.spectrum import power_spectrum, resolved_spectrum
+from bwlib.sample import Sample, checked_sample
+from bwlib.selection import Note
 
 Weight = Callable[[Floats, Floats], Floats]
 
 _BAND = 8.0  # one spectrum serves bandwidths up to this ratio
 _STEPS_PER_BANDWIDTH = 48  # at a band's top; so a narrow band, as in refinement, is fine throughout
 _MERGES_PER_STEP = 8  # in a narrow band; a wide scan only brackets minima, and merges more coarsely
+_MOST_LAGS = 1 << 15  # of |φ̃|² itself: about 300 times the scale of smooth data
+_OVERSAMPLING = 4
 _WORTH_MERGING = 4096  # distinct values
 
 
@@ -28,10 +35,35 @@ class Summary:
         self.n = sample.n
         self._cells = Cells(sample)
 
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(sample_notes(self.sample))
+
     def default_bounds(self) -> Bounds:
         """From well below the data's finest detail to twice their spread, far outliers discounted."""
-        sample = self.sample
-        return self._cells.finest_detail / 8, 2 * min(sample.sd, 8 * sample.scale)
+        return self.finest_detail / 8, 2 * min(self.sample.sd, 8 * self.sample.scale)
+
+    @property
+    def finest_detail(self) -> float:
+        return self._cells.finest_detail
+
+    @cached_property
+    def characteristic(self) -> Characteristic:
+        """|φ̃|² itself, for the selectors that cut it off."""
+        step = self.sample.step if has_many_ties(self.sample) else None
+        return self.characteristic_below(math.pi / step if step else math.inf)
+
+    def characteristic_below(self, limit: float, noise: float | None = None) -> Characteristic:
+        """|φ̃|² as far as the data show any structure, or up to `limit`. Its `noise` level is usually 1/n."""
+        highest = math.pi / self.finest_detail
+        for wanted in (highest, 8 * highest):
+            top = min(wanted, limit)
+            step = 1 / (max(top, highest) if top == limit else top)
+            frequencies, power = resolved_spectrum(self.atoms(step / 8), step, _MOST_LAGS, _OVERSAMPLING)
+            found = Characteristic(frequencies, power, top, noise or 1 / self.n)
+            if top == limit or found.lowest_cutoff() < top / 2:
+                break
+        return found
 
     def pair_sum(
         self,
@@ -70,6 +102,11 @@ class Summary:
         if len(sample.values) < _WORTH_MERGING:
             return Atoms(sample.values, sample.weights / sample.total)
         return self._cells.atoms(width)
+
+
+def summarised(x: ArrayLike, counts: ArrayLike | None, weights: ArrayLike | None, nan_policy: str) -> Summary:
+    """A user's data, checked and summarised."""
+    return Summary(checked_sample(x, counts, weights, nan_policy))
 
 
 def _bands(h: Floats) -> list[slice]:

@@ -1,0 +1,100 @@
+"""Second opinions: every selector at once, and the function that they all read."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Bounds, InputError, checked_bounds, one_of
+from bwlib.kernel.characteristic import Characteristic
+from bwlib.kernel.kernels import GAUSSIAN, checked_kernel
+from bwlib.kernel.selectors import SELECTORS, select_plainly
+from bwlib.kernel.summary import summarised
+from bwlib.selection import NoSelectionError, Note
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Methods = Iterable[str] | Mapping[str, Mapping[str, Any]]
+
+
+def compare(
+    x: ArrayLike,
+    methods: Methods | None = None,
+    *,
+    counts: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    kernel: str | int = "gaussian",
+    bounds: Bounds | None = None,
+    nan_policy: str = "raise",
+) -> pd.DataFrame:
+    """Every selector's bandwidth, from one summary of the data.
+
+    Args:
+        methods: The methods' names; all by default. Or a dict from labels of your own to arguments of
+            `bandwidth`, such as {"SJ, sd": {"method": "sj", "scale": "sd"}}.
+
+    The other arguments are those of `bwlib.bandwidth`.
+
+    Returns:
+        A table indexed by method. "value" is NaN where a method has no answer, and then "notes" says why.
+        Every row ends with the notes on the sample itself, which are also in `attrs["sample_notes"]`.
+
+    >>> import bwlib
+    >>> compare(bwlib.datasets.load("old-faithful"), ["sj", "csm"])["value"].round(3).to_dict()
+    {'sj': 0.181, 'csm': 0.111}
+    """
+    import pandas as pd
+
+    requests, chosen_kernel, bounds = _requests(methods), checked_kernel(kernel), checked_bounds(bounds)
+    summary = summarised(x, counts, weights, nan_policy)
+    values, remarks = [], []
+    for method, options in requests.values():
+        try:
+            selection = select_plainly(summary, method, chosen_kernel, bounds, **options)
+            value, notes = selection.value, selection.notes
+        except (NoSelectionError, InputError) as error:
+            # Among all the methods, one that cannot take this kernel is a gap in the table, not a mistake.
+            if isinstance(error, InputError) and (methods is not None or chosen_kernel is GAUSSIAN):
+                raise
+            value, notes = math.nan, (Note("no-selection", str(error)),)
+        values.append(value)
+        remarks.append(" ".join((*notes, *summary.notes)))
+    table = pd.DataFrame({"value": values, "notes": remarks}, index=pd.Index(list(requests), name="method"))
+    table.attrs["sample_notes"] = summary.notes
+    return table
+
+
+def _requests(methods: Methods | None) -> dict[str, tuple[str, dict[str, Any]]]:
+    """Each row's method and options."""
+    names = SELECTORS if methods is None else [methods] if isinstance(methods, str) else methods
+    if isinstance(methods, Mapping):
+        if not all(isinstance(arguments, Mapping) for arguments in methods.values()):
+            raise InputError('Give each label a dict of arguments, such as {"method": "sj", "scale": "sd"}.')
+        rows = {label: dict(arguments) for label, arguments in methods.items()}
+    else:
+        rows = {name: {"method": name} for name in names}
+    if not rows:
+        raise InputError("methods is empty; name at least one, or leave it out for all.")
+    return {label: (one_of(row.pop("method", None), SELECTORS, "method"), row) for label, row in rows.items()}
+
+
+def characteristic(
+    x: ArrayLike,
+    *,
+    counts: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    nan_policy: str = "raise",
+) -> Characteristic:
+    """The squared sample characteristic function |φ̃|², whose `plot` Chiu (1996) urges on everyone.
+
+    Each selector is a weighted integral of it. Where they disagree, a lobe near the noise level is why.
+
+    >>> import bwlib
+    >>> characteristic(bwlib.datasets.load("old-faithful")).cutoffs.keys()
+    dict_keys(['cs', 'csi', 'csm'])
+    """
+    return summarised(x, counts, weights, nan_policy).characteristic
