@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,18 +12,22 @@ import numpy as np
 
 from bwlib.checks import Floats, Indices
 from bwlib.sample import Sample, chunks
+from bwlib.sketch import Sketch
 
 _BATCH = 1 << 15
 _FIRST_LEVEL = -13  # cells of scale/2¹³ serve an ordinary search, so the raw data are read once
+_STRETCH = 1.6  # a sketch serves if its cells are this near; a bandwidth h errs by about (width/h)²/8
+_MANY_VALUES = 1 << 16
 _DEEPEST_LEVEL = -60
+_FEW_TO_MERGE = 4096
 _FEW_VALUES = 32  # among so few, one close pair is structure, and a cell's edge could split it
 
 
-def cell_starts(ordered: Floats, width: float) -> Indices:
+def cell_starts(ordered: Floats, width: float, anchor: float = 0.0) -> Indices:
     """The index of the first of the sorted points in each occupied cell. Empty cells cost nothing."""
     starts = [np.zeros(1, np.intp)]
     for part in chunks(len(ordered) - 1):
-        cell = np.floor(ordered[part.start : part.stop + 1] * (1 / width))
+        cell = np.floor((ordered[part.start : part.stop + 1] - anchor) * (1 / width))
         starts.append(np.flatnonzero(cell[1:] != cell[:-1]) + (part.start + 1))
     return np.concatenate(starts)
 
@@ -71,18 +76,27 @@ class Cells:
 
     def atoms(self, width: float) -> Atoms:
         """The sample merged in cells no wider than `width`."""
-        return self._level(math.floor(math.log2(width / self.sample.scale)))
+        if isinstance(self.sample, Sketch) and width * _STRETCH > self.sample.width:
+            width = max(width, self.sample.width)
+        return self._level(math.floor(math.log2(width / self.sample.unit)))
 
     def _level(self, level: int) -> Atoms:
         if level not in self._levels:
-            width = self.sample.scale * 2.0**level
-            if level > _FIRST_LEVEL or any(known < level for known in self._levels):
-                finer = self._level(max((k for k in self._levels if k < level), default=_FIRST_LEVEL))
-                self._levels[level] = _merged(finer.positions, finer.masses, width)
-            else:
-                weights = None if self.sample.is_plain else self.sample.weights
-                self._levels[level] = _merged(self.sample.values, weights, width)
+            self._levels[level] = self._made(level)
         return self._levels[level]
+
+    def _made(self, level: int) -> Atoms:
+        """From the nearest finer level that is known, or else from the data."""
+        width = self.sample.unit * 2.0**level
+        known = [finer for finer in self._levels if finer < level]
+        is_long = len(self.sample.values) > _MANY_VALUES and not isinstance(self.sample, Sketch)
+        if known or (is_long and level > _FIRST_LEVEL):
+            finer = self._level(max(known, default=_FIRST_LEVEL))
+            return _merged(finer.positions, finer.masses, width, self.sample.anchor)
+        source = self.sample.resolving(width)
+        if isinstance(source, Sketch) and source.width >= width:
+            return Atoms(source.values, source.weights / source.total)
+        return _merged(source.values, None if source.is_plain else source.weights, width, self.sample.anchor)
 
     @cached_property
     def finest_detail(self) -> float:
@@ -95,8 +109,13 @@ class Cells:
         sample = self.sample
         tied = (1 + sample.tie_rate) / sample.n
 
+        @functools.cache
         def together(level: int) -> float:
-            masses = self._level(level).masses
+            if len(sample.values) > _FEW_TO_MERGE or isinstance(sample, Sketch):
+                masses = self._level(level).masses
+            else:
+                starts = cell_starts(sample.values, sample.unit * 2.0**level, sample.anchor)
+                masses = np.add.reduceat(sample.weights, starts) / sample.total
             return float(masses @ masses) - tied
 
         level = -5
@@ -108,8 +127,8 @@ class Cells:
         return sample.scale * 2.0**level
 
 
-def _merged(positions: Floats, weights: Floats | None, width: float) -> Atoms:
-    starts = cell_starts(positions, width)
+def _merged(positions: Floats, weights: Floats | None, width: float, anchor: float) -> Atoms:
+    starts = cell_starts(positions, width, anchor)
     ends = cell_ends(starts, len(positions))
     totals = ends - starts + 1.0 if weights is None else np.add.reduceat(weights, starts)
     centres = np.add.reduceat(positions if weights is None else positions * weights, starts) / totals

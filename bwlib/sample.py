@@ -60,12 +60,13 @@ class Sample:
 
         Without sampling weights this is the usual linear interpolation of NumPy and R (type 7).
         """
+        if self.is_plain:
+            rank, share = divmod((self.n - 1) * p, 1)
+            pair = self.values[int(rank) : int(rank) + 2]
+            return float(pair[0] + share * (pair[-1] - pair[0]))
         one = self.total / self.n
         start = (self.n - 1) * p * one
-        ends = [start, start + one]
-        first, last = (
-            np.floor(ends) if self.is_plain else np.searchsorted(self._cumulative, ends, "right") - 1
-        )
+        first, last = np.searchsorted(self._cumulative, [start, start + one], "right") - 1
         edges = np.arange(int(first), min(int(last) + 1, len(self.values)) + 1)
         shares = np.diff(np.clip(self.weight_before(edges), start, start + one)) / one
         values = self.values[edges[:-1]]
@@ -95,19 +96,41 @@ class Sample:
 
     def robust_sd(self, normal_iqr: float) -> float:
         """min(sd, IQR/normal_iqr), or the standard deviation alone where the IQR is zero."""
-        return min(self.sd, self.iqr / normal_iqr) if self.iqr else self.sd
+        if not self.iqr or self.iqr / normal_iqr > 1.001 * self.sd:
+            return self.sd
+        return min(self.sd, self.exact_iqr / normal_iqr)
 
     @cached_property
     def scale(self) -> float:
-        return self.robust_sd(1.349)
+        return min(self.sd, self.iqr / 1.349) if self.iqr else self.sd
+
+    @property
+    def unit(self) -> float:
+        """The length, near the scale, of which cells are halves, quarters and so on."""
+        return self.scale
+
+    @cached_property
+    def anchor(self) -> float:
+        """An edge of cells of every size. It moves with the data, so a shift changes no cell's content."""
+        return sum(self.quartiles) / 2
+
+    @cached_property
+    def exact_iqr(self) -> float:
+        """The IQR for a formula. In a sketch it costs a pass, and `iqr` is right to about four digits."""
+        return self.iqr
+
+    def resolving(self, width: float) -> Sample:
+        """The same data, known finely enough to be merged in cells of this width."""
+        return self
 
     def reference_sd(self, estimate: str) -> float:
         """The σ of a normal reference density: "sd", "iqr" for IQR/1.349, or "min" for the smaller.
 
         Where the IQR is zero, all three are the standard deviation.
         """
-        choices = {"sd": self.sd, "iqr": self.iqr / 1.349 or self.sd, "min": self.scale}
-        return choices[one_of(estimate, choices, "scale")]
+        if one_of(estimate, ("sd", "iqr", "min"), "scale") == "min":
+            return self.robust_sd(1.349)
+        return self.exact_iqr / 1.349 if estimate == "iqr" and self.iqr else self.sd
 
     def check_lengths(self, name: str, *lengths: float) -> None:
         """Refuse a bandwidth or bin width so far from the data's scale that arithmetic would fail."""
@@ -172,11 +195,16 @@ def checked_sample(
     present = _present(points, nan_policy)
     frequencies = _checked_weights(counts, "counts", len(points), present)
     sampling = _checked_weights(weights, "weights", len(points), present)
-    omitted = len(points) - len(points[present])
-    if frequencies is None and sampling is None:
-        sample = _unweighted(points[present], omitted)
+    kept = points[present]
+    return sample_of(kept, frequencies, sampling, len(points) - len(kept))
+
+
+def sample_of(points: Floats, counts: Floats | None, weights: Floats | None, omitted: int) -> Sample:
+    """The sample of finite points, whose counts and weights have been checked."""
+    if counts is None and weights is None:
+        sample = _unweighted(points, omitted)
     else:
-        sample = _weighted(points[present], frequencies, sampling, omitted)
+        sample = _weighted(points, counts, weights, omitted)
     _check_spread(sample)
     return sample
 

@@ -5,6 +5,7 @@ for one short stretch in a single call and interpolates it, so a criterion may b
 a wide scan as long as it is precise on a narrow one.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -21,14 +22,21 @@ _JUST_INSIDE = 1e-4
 _ROUNDING_NOISE = 1e-13
 _NODES = chebyshev.chebpts2(13)
 _INTERPOLATE = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+_DENSE = np.linspace(-1, 1, 2049)
+_VALUES: Floats = np.asarray(chebyshev.chebvander(_DENSE, len(_NODES) - 1), np.float64)
+_SLOPES = _VALUES[:, :-1] @ chebyshev.chebder(np.eye(len(_NODES)))
 
 
 def log_grid(lower: float, upper: float, per_octave: int = 16) -> Floats:
     """Even steps in the logarithm, plus a point just inside each end to expose a minimum next to it."""
-    start, stop = np.log(lower), np.log(upper)
-    logs = np.linspace(start, stop, max(round((stop - start) / np.log(2) * per_octave), 8) + 1)
-    inset = min(_JUST_INSIDE, (logs[1] - start) / 2)
-    return np.concatenate([[lower], np.exp([start + inset, *logs[1:-1], stop - inset]), [upper]])
+    span = math.log(upper) - math.log(lower)
+    steps = max(round(span / math.log(2) * per_octave), 8)
+    logs = np.arange(-1, steps + 2) * (span / steps)
+    inset = min(_JUST_INSIDE, span / steps / 2)
+    logs[1], logs[-2] = inset, span - inset
+    grid = lower * np.exp(logs)
+    grid[0], grid[-1] = lower, upper
+    return grid
 
 
 @dataclass(frozen=True)
@@ -91,10 +99,9 @@ def find_minima(criterion: Criterion, grid: Floats, *, smooth: bool = True) -> S
     found: list[tuple[float, float]] = []
     for dip in dips:
         stretch = _Stretch(criterion, grid, dip - 2, dip + 2)
-        slope = np.asarray(chebyshev.chebder(stretch.series), np.float64)
-        turns = _real_roots(slope)
-        turns = turns[chebyshev.chebval(turns, chebyshev.chebder(slope)) > 0]
-        found += zip(stretch.parameter(turns), chebyshev.chebval(turns, stretch.series), strict=True)
+        turns = _crossings(_SLOPES @ stretch.series, upward=True)
+        heights = np.cos(np.arccos(turns)[:, None] * np.arange(len(_NODES))) @ stretch.series
+        found += zip(stretch.parameter(turns), heights, strict=True)
     return _scan(grid, scores, found)
 
 
@@ -108,7 +115,7 @@ def find_roots(equation: Criterion, grid: Floats) -> Scan:
     found: list[tuple[float, float]] = []
     for change in np.flatnonzero(np.diff(scores > 0)).tolist():
         stretch = _Stretch(equation, grid, change - 1, change + 2)
-        found += [(root, 0.0) for root in stretch.parameter(_real_roots(stretch.series))]
+        found += [(root, 0.0) for root in stretch.parameter(_crossings(_VALUES @ stretch.series))]
     return _scan(grid, scores, found)
 
 
@@ -131,13 +138,15 @@ class _Stretch:
         return self.lower * (self.upper / self.lower) ** ((position + 1) / 2)
 
 
-def _real_roots(series: Floats) -> Floats:
-    # Trailing terms that are only rounding error would make the eigenvalue problem ill-conditioned.
-    roots = chebyshev.chebroots(chebyshev.chebtrim(series, 1e-11 * np.abs(series).max()))
-    return roots.real[(roots.imag == 0) & (np.abs(roots.real) < 1)].astype(np.float64)
+def _crossings(values: Floats, *, upward: bool = False) -> Floats:
+    """Where values at the `_DENSE` positions change sign. Between those, a straight line gives 8 digits."""
+    positive = values > 0
+    k = np.flatnonzero(positive[1:] > positive[:-1] if upward else positive[1:] != positive[:-1])
+    return _DENSE[k] + (_DENSE[1] - _DENSE[0]) * values[k] / (values[k] - values[k + 1])
 
 
 def _scan(grid: Floats, scores: Floats, found: list[tuple[float, float]]) -> Scan:
     candidates, heights = np.array(sorted(found)).reshape(-1, 2).T
-    is_new = np.diff(candidates, prepend=0) > 1e-3 * candidates  # neighbouring stretches overlap
+    is_new = np.ones(len(found), dtype=bool)
+    is_new[1:] = candidates[:-1] < 0.999 * candidates[1:]  # neighbouring stretches overlap
     return Scan(grid, scores, candidates[is_new], heights[is_new])

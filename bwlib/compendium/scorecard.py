@@ -100,6 +100,14 @@ class Scorecard:
         spread = f"Central 99% of {len(ours):,} runs: {lower:.3g} to {upper:.3g}."
         self._add(item, quantity, _shown(median, text), verdict, f"{spread} {note}", erratum)
 
+    def count(
+        self, item: str, quantity: str, computed: int, allowed: tuple[int, int], *, note: str = ""
+    ) -> None:
+        """A count of random cases: consistent if their Monte Carlo intervals allow it, from least to most."""
+        verdict = "consistent" if allowed[0] <= int(self._text(item, quantity)) <= allowed[1] else ""
+        spread = f"The intervals allow {allowed[0]} to {allowed[1]}."
+        self._add(item, quantity, str(computed), verdict, spread if verdict else f"{spread} {note}", "")
+
     def claim(
         self, item: str, quantity: str, holds: bool, computed: str, *, note: str = "", erratum: str = ""
     ) -> None:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _STENCIL = np.arange(-2, 4)  # the grid points around an interval through which it is interpolated
+_FIT = np.linalg.inv(np.vander(_STENCIL))
 _MOST_SPLITS = 32
 _ENOUGH_POINTS = 2048
 
@@ -96,6 +97,18 @@ class Characteristic:
         lengths = np.append(half_steps, 0) + np.append(0, half_steps)
         return nodes, (np.interp(nodes, frequencies, power) - self.noise) * lengths / np.pi
 
+    def band_means(self, edges: Floats) -> Floats:
+        """The mean of |φ̃|² between neighbouring edges. Beyond the `frequencies` it is the noise."""
+        frequencies, power = self.finer(math.inf)
+        # With the noise taken out, the integral is level beyond the grid.
+        excess = np.interp(edges, frequencies, _integral(power - self.noise, frequencies[1]))
+        return self.noise + np.diff(excess) / np.diff(edges)
+
+    @property
+    def roughness(self) -> float:
+        """−min CV^∞, an estimate of ∫f²."""
+        return -float(self._cv_infinity(self.frequencies, self.power).min())
+
     def finer(self, highest: float) -> tuple[Floats, Floats]:
         """The grid up to just past `highest`, split so finely that straight lines will do between points."""
         spacing = self.frequencies[1]
@@ -107,8 +120,7 @@ class Characteristic:
         return np.arange(len(power)) / splits * spacing, power
 
     def _cv_infinity(self, frequencies: Floats, power: Floats) -> Floats:
-        integral = (np.cumsum(power) - (power[0] + power) / 2) * frequencies[1]
-        return (2 * self.noise * frequencies - integral) / np.pi
+        return _integral(2 * self.noise - power, frequencies[1]) / np.pi
 
     @cached_property
     def _first_dip(self) -> tuple[float, float]:
@@ -149,4 +161,6 @@ class Characteristic:
         return float(frequencies[k] + frequencies[1] * (before - after) / (2 * (before + after)))
 
 
-_FIT = np.linalg.inv(np.vander(_STENCIL))
+def _integral(heights: Floats, spacing: float) -> Floats:
+    """From the first point to each, by the trapezoid rule."""
+    return (np.cumsum(heights) - (heights[0] + heights) / 2) * spacing

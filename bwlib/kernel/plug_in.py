@@ -122,10 +122,10 @@ def hsjm(summary: Summary, *, scale: str = "iqr") -> Selection:
 def _largest_root(method: str, equation: Criterion, typical: float, bounds: Bounds | None) -> Selection:
     """For an equation that is negative for small h and positive for large h."""
     lower, upper = bounds or (typical / 20, 3 * typical)
-    scan = find_roots(equation, log_grid(lower, upper))
+    scan = find_roots(equation, log_grid(lower, upper, per_octave=8))
     while bounds is None and (scan.scores[-1] < 0 or not len(scan.candidates)):
         lower, upper = (lower, upper * _WIDEN) if scan.scores[-1] < 0 else (lower / _WIDEN, upper)
-        scan = find_roots(equation, log_grid(lower, upper))
+        scan = find_roots(equation, log_grid(lower, upper, per_octave=8))
     if not len(scan.candidates):
         side = "above" if scan.scores[-1] < 0 else "below"
         raise scan.refusal(

@@ -16,6 +16,8 @@ from bwlib.cells import Atoms, pairs_in_ranges
 from bwlib.checks import Floats
 
 _SPLINE_ORDER = 4  # a point is spread over four cells; linear binning is too rough for rounded data
+_SHARES = np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6  # by powers of t
+_OFFSETS = np.arange(_SPLINE_ORDER)[:, None]
 _BLOCK = 1 << 15  # cells in one transform: it bounds the memory, and stays in the cache
 
 
@@ -26,6 +28,12 @@ def power_spectrum(atoms: Atoms, step: float, reach: float) -> tuple[Floats, Flo
     Σᵢⱼ mᵢmⱼ g(xᵢ − xⱼ) = (1/π) ∫ power(λ) ĝ(λ) dλ, by the trapezoid rule on these frequencies.
     """
     lags = fft.next_fast_len(math.ceil(reach / step), real=True)
+    span = (atoms.positions[-1] - atoms.positions[0]) / step
+    if span < lags:  # there is nothing to leave out, and one transform does
+        intervals = fft.next_fast_len(math.ceil((span + _SPLINE_ORDER + lags) / 2), real=True)
+        binned = _spline_binned((atoms.positions - atoms.positions[0]) / step, atoms.masses, int(span) + 1)
+        radians, transfer = _binning_transfer(intervals)
+        return radians / step, np.square(np.abs(np.fft.rfft(binned, 2 * intervals)) / transfer)
     return _transformed(*_binned_lags(atoms, step, lags), step, lags)
 
 
@@ -66,7 +74,7 @@ def _transformed(
     return radians / step, power / transfer + alone
 
 
-@functools.lru_cache(maxsize=32)
+@functools.lru_cache(maxsize=64)
 def _binning_transfer(intervals: int) -> tuple[Floats, Floats]:
     cycles_per_cell = np.arange(intervals + 1) / (2 * intervals)
     return 2 * np.pi * cycles_per_cell, np.square(np.square(np.sinc(cycles_per_cell)))
@@ -126,18 +134,17 @@ def _block_autocorrelation(cells: Floats, masses: Floats, lags: int) -> Floats:
     cells = cells - math.floor(cells[0])
     binned = _spline_binned(cells, masses, int(cells[-1]) + 1)
     size = fft.next_fast_len(len(binned) + lags + 1, real=True)
-    transform = fft.rfft(binned, size)
-    return fft.irfft(transform.real**2 + transform.imag**2, size)[: lags + 1]
+    transform = np.fft.rfft(binned, size)
+    return np.fft.irfft(transform * transform.conj(), size)[: lags + 1]
 
 
 def _spline_binned(cells: Floats, masses: Floats, length: int) -> Floats:
     """Masses at positions in [0, length), shared by the cubic B-spline among the cells −1, …, length + 1."""
     index = cells.astype(np.intp)
     t = cells - index
-    s = 1 - t
-    t2, s2 = t * t, s * s
-    shares = (s2 * s, 4 + t2 * (3 * t - 6), 4 + s2 * (3 * s - 6), t2 * t)
-    binned = np.zeros(length + _SPLINE_ORDER - 1)
-    for offset, share in enumerate(shares):
-        binned[offset : offset + length] += np.bincount(index, share * masses, length)
-    return binned / 6
+    powers = np.empty((_SPLINE_ORDER, len(t)))
+    powers[0] = masses
+    for k in range(1, _SPLINE_ORDER):
+        np.multiply(powers[k - 1], t, out=powers[k])
+    binned = np.bincount((index + _OFFSETS).ravel(), (_SHARES @ powers).ravel(), length + _SPLINE_ORDER - 1)
+    return binned.astype(np.float64, copy=False)

@@ -14,14 +14,16 @@ from bwlib.diagnostics import has_many_ties, sample_notes
 from bwlib.kernel.characteristic import Characteristic
 from bwlib.kernel.kernels import GAUSSIAN, Kernel
 from bwlib.kernel.spectrum import power_spectrum, resolved_spectrum
-from bwlib.sample import Sample, checked_sample
+from bwlib.sample import Sample
 from bwlib.selection import Note
+from bwlib.sketch import Sketch, quick_sample
 
 Weight = Callable[[Floats, Floats], Floats]
 
 _BAND = 8.0  # one spectrum serves bandwidths up to this ratio
 _STEPS_PER_BANDWIDTH = 48  # at a band's top; so a narrow band, as in refinement, is fine throughout
-_MERGES_PER_STEP = 8  # in a narrow band; a wide scan only brackets minima, and merges more coarsely
+_GAUSSIAN_STEPS = 20  # are enough for so smooth a kernel
+_MERGES_PER_STEP = 8  # over the band's ratio: a wide scan only brackets minima, and merges more coarsely
 _MOST_LAGS = 1 << 15  # of |φ̃|² itself: about 300 times the scale of smooth data
 _OVERSAMPLING = 4
 _WORTH_MERGING = 4096  # distinct values
@@ -58,7 +60,7 @@ class Summary:
         highest = math.pi / self.finest_detail
         for wanted in (highest, 8 * highest):
             top = min(wanted, limit)
-            step = 1 / (max(top, highest) if top == limit else top)
+            step = 1 / (4 * top if top == limit else top)  # rounded data alias more strongly
             frequencies, power = resolved_spectrum(self.atoms(step / 8), step, _MOST_LAGS, _OVERSAMPLING)
             found = Characteristic(frequencies, power, top, noise or 1 / self.n)
             if top == limit or found.lowest_cutoff() < top / 2:
@@ -85,32 +87,39 @@ class Summary:
         """
         narrowest, widest = h * widths[0], h * widths[1]
         sums = np.empty(len(h))
-        for band in _bands(h):
-            finest, span = narrowest[band].min(), h[band][-1] / h[band][0]
-            step = finest * span / _STEPS_PER_BANDWIDTH
-            atoms = self.atoms(step * span / _MERGES_PER_STEP)
+        bands = _bands(h)
+        for band in bands:
+            finest, span = narrowest[band].min(), _BAND if len(bands) > 1 else h[-1] / h[0]
+            step = finest * max(span / _STEPS_PER_BANDWIDTH, 1 / _GAUSSIAN_STEPS if kernel is GAUSSIAN else 0)
+            atoms = self.atoms(step * max(span, 2) / _MERGES_PER_STEP)
             frequencies, power = power_spectrum(atoms, step, kernel.reach * widest[band].max())
             area = (power if diagonal else power - 1 / self.n) * (frequencies[1] / np.pi)
-            area[[0, -1]] /= 2
-            felt = frequencies * finest < kernel.highest_frequency
+            area[0] /= 2
+            area[-1] /= 2
+            felt = slice(frequencies.searchsorted(kernel.highest_frequency / finest))
             sums[band] = weight(h[band, None], frequencies[felt]) @ area[felt]
         return sums
 
     def atoms(self, width: float) -> Atoms:
         """The sample as point masses, merged within at most `width` if it is large."""
-        sample = self.sample
-        if len(sample.values) < _WORTH_MERGING:
-            return Atoms(sample.values, sample.weights / sample.total)
+        if len(self.sample.values) < _WORTH_MERGING and not isinstance(self.sample, Sketch):
+            return self._unmerged
         return self._cells.atoms(width)
+
+    @cached_property
+    def _unmerged(self) -> Atoms:
+        return Atoms(self.sample.values, self.sample.weights / self.sample.total)
 
 
 def summarised(x: ArrayLike, counts: ArrayLike | None, weights: ArrayLike | None, nan_policy: str) -> Summary:
     """A user's data, checked and summarised."""
-    return Summary(checked_sample(x, counts, weights, nan_policy))
+    return Summary(quick_sample(x, counts, weights, nan_policy))
 
 
 def _bands(h: Floats) -> list[slice]:
     """As few runs as will do, each spanning a ratio of at most `_BAND`."""
+    if h[-1] <= _BAND * h[0]:
+        return [slice(None)]
     logs = np.log(h) - math.log(h[0])
     count = max(math.ceil(logs[-1] / math.log(_BAND) - 1e-9), 1)
     cuts = [0, *np.searchsorted(logs, logs[-1] * np.arange(1, count) / count).tolist(), len(h)]
