@@ -83,6 +83,13 @@ def test_no_cut_off_is_an_error_that_says_why(method):
         bwlib.bandwidth(np.r_[np.zeros(800), Z], method)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_endless_peaks_of_heaped_data_give_no_cut_off(seed):
+    x = KINDS["normal"](1000, seed)
+    with pytest.raises(bwlib.NoSelectionError, match="many ties"):
+        bwlib.bandwidth(np.r_[np.round(2 * x[:300]) / 2, x[300:]], "csi")
+
+
 def test_bounds_that_a_pilot_cannot_reach():
     with pytest.raises(bwlib.NoSelectionError, match="outside the bounds"):
         bwlib.bandwidth(np.r_[Z, 1e6], "jmp", bounds=(0.001, 2))

@@ -34,7 +34,11 @@ class Characteristic:
         noise: 1/n, the level around which |φ̃|² wanders where the density has no more detail.
     """
 
-    def __init__(self, frequencies: Floats, power: Floats, highest: float, noise: float) -> None:
+    def __init__(
+        self, frequencies: Floats, power: Floats, highest: float, noise: float, *, complete: bool
+    ) -> None:
+        """`complete` says that the data hold nothing beyond the highest frequency, as rounded data do."""
+        self._trusted = math.inf if complete else highest / 2
         count = int(highest / frequencies[1] * (1 + 1e-12)) + 1
         self.frequencies, self.power = read_only(np.arange(count) * frequencies[1]), read_only(power[:count])
         self.noise = noise
@@ -82,7 +86,7 @@ class Characteristic:
         return curve + self._penalty(cutoff) if modified else curve
 
     def lowest_cutoff(self) -> float:
-        """The global minimiser of CV^∞; infinite if that is still falling where the frequencies end."""
+        """The global minimiser of CV^∞; infinite if that is still falling near the last frequency."""
         return self._lowest
 
     def cautious_cutoff(self) -> float:
@@ -155,7 +159,8 @@ class Characteristic:
         frequencies, power = self.finer(self.frequencies[rivals[-1]])
         scores = criterion(frequencies, power)
         k = int(scores.argmin())
-        if k in (0, len(scores) - 1):
+        # A minimum near the end of an open range may only be the last of an endless series.
+        if k in (0, len(scores) - 1) or frequencies[k] > self._trusted:
             return math.inf if k else 0.0
         before, after = scores[k - 1] - scores[k], scores[k + 1] - scores[k]
         return float(frequencies[k] + frequencies[1] * (before - after) / (2 * (before + after)))

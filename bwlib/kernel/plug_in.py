@@ -5,6 +5,8 @@ Sheather and Jones's are R's roundings, so that users can cross-check. Bandwidth
 in units of σ, since seventh powers of the data's own unit could overflow.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
@@ -48,7 +50,7 @@ def sj_direct(summary: Summary, *, scale: str = "min") -> Selection:
     sigma = summary.sample.reference_sd(scale)
     pilot = (2.394 / (summary.n * _third_derivative_roughness(summary, sigma))) ** (1 / 7)
     h = _plugged_in(summary, derivative_roughness(summary, 2, pilot, sigma))
-    return Selection(value=sigma * h[0], method="sj-direct")
+    return Selection(value=sigma * h[0], method="sj-direct", details={"pilot": float(sigma * pilot[0])})
 
 
 def sj(summary: Summary, *, bounds: Bounds | None = None, scale: str = "min") -> Selection:
@@ -65,7 +67,10 @@ def sj(summary: Summary, *, bounds: Bounds | None = None, scale: str = "min") ->
         roughness = derivative_roughness(summary, 2, pilot_factor * (h / sigma) ** (5 / 7), sigma)
         return np.log(h / sigma / _plugged_in(summary, roughness))
 
-    return _largest_root("sj", equation, sigma * summary.n**-0.2, bounds)
+    found = _largest_root("sj", equation, sigma * summary.n**-0.2, bounds)
+    return replace(
+        found, details={"pilot": float(sigma * pilot_factor[0] * (found.value / sigma) ** (5 / 7))}
+    )
 
 
 def pm(summary: Summary, *, bounds: Bounds | None = None, scale: str = "sd") -> Selection:
@@ -81,7 +86,8 @@ def pm(summary: Summary, *, bounds: Bounds | None = None, scale: str = "sd") -> 
         )
         return summary.n * (h / sigma) ** 5 * roughness / GAUSSIAN.roughness - 1
 
-    return _largest_root("pm", equation, sigma * summary.n**-0.2, bounds)
+    found = _largest_root("pm", equation, sigma * summary.n**-0.2, bounds)
+    return replace(found, details={"pilot": sigma * PM_PILOT * (found.value / sigma) ** (10 / 13)})
 
 
 def sixth_order_transform(u: Floats) -> Floats:
@@ -116,7 +122,7 @@ def hsjm(summary: Summary, *, scale: str = "iqr") -> Selection:
         )
     h = _plugged_in(summary, second)
     adjusted = h + 0.15 * _third_derivative_roughness(summary, sigma, 1.349 * 0.91) / second * h**3
-    return Selection(value=sigma * adjusted[0], method="hsjm")
+    return Selection(value=sigma * adjusted[0], method="hsjm", details={"pilot": float(pilot[0])})
 
 
 def _largest_root(method: str, equation: Criterion, typical: float, bounds: Bounds | None) -> Selection:

@@ -67,4 +67,5 @@ def _smoothed(
             f'{method} has no interior minimum {scan.range_text}. Use method="auto", or widen bounds= '
             "if you set them."
         )
-    return scan.select(scan.lowest, method, notes=scan.rival_notes("minima", "the lowest"))
+    details = {"pilot": float(pilot(np.array([scan.lowest]))[0])}
+    return scan.select(scan.lowest, method, notes=scan.rival_notes("minima", "the lowest"), details=details)

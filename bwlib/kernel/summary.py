@@ -62,8 +62,8 @@ class Summary:
             top = min(wanted, limit)
             step = 1 / (4 * top if top == limit else top)  # rounded data alias more strongly
             frequencies, power = resolved_spectrum(self.atoms(step / 8), step, _MOST_LAGS, _OVERSAMPLING)
-            found = Characteristic(frequencies, power, top, noise or 1 / self.n)
-            if top == limit or found.lowest_cutoff() < top / 2:
+            found = Characteristic(frequencies, power, top, noise or 1 / self.n, complete=top == limit)
+            if top == limit or found.lowest_cutoff() < math.inf:
                 break
         return found
 

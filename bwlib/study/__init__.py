@@ -6,11 +6,13 @@ from bwlib.study.histogram_theory import HistogramTheory
 from bwlib.study.risk import h_amise, h_ise, h_mise, ise, mise
 from bwlib.study.runner import replicate
 from bwlib.study.shape import modes
+from bwlib.study.weights import auto_shares, pilot_weights
 
 __all__ = [
     "MARRON_WAND",
     "HistogramTheory",
     "NormalMixture",
+    "auto_shares",
     "h_amise",
     "h_ise",
     "h_mise",
@@ -18,5 +20,6 @@ __all__ = [
     "known_density",
     "mise",
     "modes",
+    "pilot_weights",
     "replicate",
 ]
