@@ -15,7 +15,7 @@ test: $(READY)
 	$(BIN)/pytest --nbval --nbval-current-env notebooks
 
 bench: $(READY)
-	$(BIN)/python benchmarks/selectors_against_sort.py
+	$(BIN)/python benchmarks/record.py
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pin:
