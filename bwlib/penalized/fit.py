@@ -1,0 +1,98 @@
+"""What every penalised regression offers."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Floats
+from bwlib.penalized.choice import choose
+from bwlib.penalized.form import DiagonalForm
+from bwlib.search import Criterion
+from bwlib.selection import Note, Selection, annotated, read_only, with_notes
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """λ, how it was chosen if it was, and everything to be said about the fit."""
+
+    lam: float
+    selection: Selection | None
+    notes: tuple[Note, ...]
+
+    def noting(self, *notes: Note) -> Penalty:
+        selection = self.selection and annotated(self.selection, *notes)
+        return Penalty(self.lam, selection, (*self.notes, *notes))
+
+    def __str__(self) -> str:
+        return f"λ = {self.lam:.4g}" + (f" by {self.selection.method}" if self.selection else "")
+
+
+def penalty_for(
+    form: DiagonalForm, method: str, lam: float | None, criterion: Criterion | None = None
+) -> Penalty:
+    if lam is not None:
+        return Penalty(lam, None, ())
+    selection = choose(form, method, criterion)
+    return Penalty(selection.value, selection, selection.notes)
+
+
+class PenalizedFit(ABC):
+    """A fit that trades squared error against a penalty.
+
+    Attributes:
+        lam: The λ in use, which may be 0 or ∞.
+        selection: How λ was chosen; None if it was given.
+        notes: What a careful user should know about this fit.
+        form: The diagonal form, which gives any criterion at any other λ.
+        df: The effective degrees of freedom, Trace A(λ).
+        sigma: The estimated noise, √(RSS/Trace(I − A(λ))). NaN if the fit interpolates.
+    """
+
+    def __init__(self, name: str, form: DiagonalForm, penalty: Penalty, y: Floats) -> None:
+        self._name, self._penalty, self._y = name, penalty, read_only(y)
+        self.form, self.lam, self.selection, self.notes = form, penalty.lam, penalty.selection, penalty.notes
+        self.df = float(form.df(self.lam))
+        has_residuals = form.spare or (self.lam and len(form.d))
+        self.sigma = math.sqrt(form.rss(self.lam) / form.residual_df(self.lam)) if has_residuals else math.nan
+
+    @abstractmethod
+    def path(self, lam: ArrayLike) -> Floats:
+        """The fitted values at other λ, one row for each, without a new decomposition."""
+
+    @cached_property
+    def fitted(self) -> Floats:
+        """The fit at each observation, in the data's order."""
+        return read_only(self.path(self.lam))
+
+    @property
+    def residuals(self) -> Floats:
+        return self._y - self.fitted
+
+    def __repr__(self) -> str:
+        noise = "" if math.isnan(self.sigma) else f", noise {self.sigma:.3g}"
+        headline = (
+            f"{self._name} of {self.form.n:,} points: {self._penalty}, {self.df:.1f} degrees of freedom"
+        )
+        return with_notes(headline + noise, self.notes)
+
+
+def is_accurate(form: DiagonalForm, lam: float, rss: float) -> bool:
+    """Whether the residuals of the fit as it is evaluated are those that the diagonal form expects."""
+    expected, total = np.sqrt(form.rss([lam, math.inf]))
+    return not form.z.any() or bool(abs(math.sqrt(rss) - expected) <= 1e-5 * total)
+
+
+def accuracy_notes(form: DiagonalForm, lam: float, residuals: Floats) -> tuple[Note, ...]:
+    if is_accurate(form, lam, float(residuals @ residuals)):
+        return ()
+    sentence = (
+        "The matrix is so nearly singular at this λ that rounding error shows in the fit; "
+        "give its columns comparable units, drop redundant ones, or use a larger λ."
+    )
+    return (Note("inaccurate", sentence),)
