@@ -82,14 +82,14 @@ class PenalizedFit(ABC):
         return with_notes(headline + noise, self.notes)
 
 
-def is_accurate(form: DiagonalForm, lam: float, rss: float) -> bool:
-    """Whether the residuals of the fit as it is evaluated are those that the diagonal form expects."""
+def is_accurate(form: DiagonalForm, lam: float, norm: float) -> bool:
+    """Whether the residuals of the fit, as it is evaluated, have the norm that the form expects."""
     expected, total = np.sqrt(form.rss([lam, math.inf]))
-    return not form.z.any() or bool(abs(math.sqrt(rss) - expected) <= 1e-5 * total)
+    return not form.z.any() or bool(abs(norm - expected) <= 1e-5 * total)
 
 
 def accuracy_notes(form: DiagonalForm, lam: float, residuals: Floats) -> tuple[Note, ...]:
-    if is_accurate(form, lam, float(residuals @ residuals)):
+    if is_accurate(form, lam, np.hypot.reduce(residuals, initial=0)):
         return ()
     sentence = (
         "The matrix is so nearly singular at this λ that rounding error shows in the fit; "

@@ -103,8 +103,10 @@ def ridge(
     check_magnitude(design, "X")
     check_magnitude(response, "y")
 
-    centre, level = design.mean(axis=0) * free, float(np.median(response)) * free
-    centred = design - centre
+    # The mean of a constant column can miss it by a rounding error, which would pass for a tiny column.
+    centre = np.where((design == design[0]).all(axis=0), design[0], design.mean(axis=0)) * free
+    centred, level = design - centre, float(np.median(response)) * free
+    check_magnitude(centred, "X, less its means,")
     ones, deviations = np.ones((n, free)), response - level
     parts = decompose(ones, centred, deviations, left=needs_left)
     penalty = penalty_for(

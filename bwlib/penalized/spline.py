@@ -148,13 +148,13 @@ class Spline(PenalizedFit):
         where, basis, data = as_floats(t, "t"), self._solution.basis, self._data
         places = data.scaled(where[np.isfinite(where)])
         columns = self._solution.directions * np.sqrt(self._solution.parts.shares(self.lam))
-        prior = data.unit ** (2 * self.m - 1) / (self.form.n * self.lam)  # a/σ², for scaled t
-        variance = np.empty(len(places))
+        prior = data.unit ** (self.m - 0.5) / math.sqrt(self.form.n * self.lam)  # √a/σ, for scaled t
+        errors = np.empty(len(places))
         for part in chunks(len(places), 1024):
-            variance[part] = np.sum(basis.evaluate(columns, places[part]) ** 2, axis=1)
-            variance[part] += prior * basis.variance_between_knots(places[part])
+            in_basis = np.linalg.norm(basis.evaluate(columns, places[part]), axis=1)
+            errors[part] = np.hypot(in_basis, prior * np.sqrt(basis.variance_between_knots(places[part])))
         result = np.full(where.shape, np.nan)
-        result[np.isfinite(where)] = self.sigma * np.sqrt(variance)
+        result[np.isfinite(where)] = self.sigma * errors
         return result[()]
 
     def band(self, t: ArrayLike, level: float = 0.95) -> tuple[Floats, Floats]:
@@ -234,7 +234,7 @@ def spline(
         chosen = list(itertools.islice(data.knot_order(), whole_number(knots, "knots", m + 2)))
         solution, change, basis_notes = _Solution.on(data, chosen, method, fixed), math.nan, ()
     form, rss = solution.parts.form, data.within + float(data.weights @ solution.residuals**2)
-    if not is_accurate(form, solution.penalty.lam, rss):
+    if not is_accurate(form, solution.penalty.lam, math.sqrt(rss)):
         raise InputError(
             "The gaps in t, or the weights, differ so much that rounding error would spoil this spline; "
             "remove far outliers, transform t (to its logarithm, say), round it, or lower m."

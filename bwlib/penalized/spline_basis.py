@@ -34,7 +34,7 @@ class SplineBasis:
         pieces = _bspline_pieces(windows[first])
         top = np.zeros((m, len(self.breaks), count))
         for piece in range(m):
-            np.add.at(top, (slice(None), (first + piece) % len(knots), np.arange(count)), pieces[:, :, piece])
+            top[:, (first + piece) % len(knots), np.arange(count)] += pieces[:, :, piece]
         samples = _gauss_samples(top, self._widths).reshape(-1, count)
         root = linalg.cholesky(samples.T @ samples, lower=True, check_finite=False)
         taylor = self._integrate_periodic(top) if periodic else self._integrate(top, windows[first])
@@ -73,7 +73,7 @@ class SplineBasis:
         index = (start if self.periodic else np.clip(start, 0, k - m))[:, None] + np.arange(m)
         nearby = self._knot(index)
         windows = np.sort(np.column_stack([nearby, t]), axis=1)
-        apart = (np.diff(windows, axis=1) > 0).all(axis=1)
+        variance, apart = np.zeros(len(t)), (np.diff(windows, axis=1) > 0).all(axis=1)
         t, nearby, windows, index = t[apart], nearby[apart], windows[apart], index[apart]
         size = np.prod(t[:, None] - nearby, axis=1) / np.ptp(windows, axis=1) / math.factorial(m - 1)
         widths = np.diff(windows, axis=1)
@@ -89,7 +89,6 @@ class SplineBasis:
             interval = left[:, piece] % k  # to the left of a natural spline: the last row, which is zero
             for v in range(m):
                 revealed += (mass * offset**v).sum(axis=0)[:, None] * self._orthonormal[v, interval]
-        variance = np.zeros(len(apart))
         variance[apart] = np.maximum((peano**2).sum(axis=(0, 2)) - (revealed**2).sum(axis=1), 0)
         return variance
 

@@ -13,7 +13,8 @@ from bwlib.penalized.decomposition import EPS, Decomposition, decompose
 from bwlib.penalized.inputs import check_memory, checked_length
 from bwlib.penalized.spline_basis import SplineBasis
 
-_CLOSEST = 1e-40  # of the range; closer points are pooled, since powers of their distance would underflow
+# Closer places are pooled: powers of their distance would underflow, or adding a period would merge them.
+_CLOSEST_ON_LINE, _CLOSEST_ON_CIRCLE = 1e-40, 1e-13
 
 
 def _phase_rounding(t: Floats, period: float) -> float:
@@ -37,18 +38,19 @@ class SplineData:
         self.unit = period or 2.0 ** math.ceil(math.log2(length))
         self.level = float(np.partition(y, len(y) // 2)[len(y) // 2])
         places = self.scaled(t)
+        closest = _CLOSEST_ON_CIRCLE if period else _CLOSEST_ON_LINE
         if period:
-            places[places > 1 - min(_phase_rounding(t, period), 1e-9)] = 0
+            places[places > 1 - min(_phase_rounding(t, period), 1e-9) - closest] = 0
         if (places[1:] < places[:-1]).any():
             order = np.argsort(places)
             places, y, weights = places[order], y[order], weights[order]
         # 0.1 + 0.2 and 0.3 are one place, and so are 0.1 and 1.1 on a circle.
         gaps = np.diff(places)
         blur = _phase_rounding(t, period) if period else 2 * EPS * np.abs(places[1:])
-        is_new = np.concatenate([[True], gaps > blur + _CLOSEST])
+        is_new = np.concatenate([[True], gaps > blur + closest])
         if not is_new.all() and gaps.any():
             usual = np.quantile(gaps[gaps > 0], 0.9, method="lower")
-            is_new[1:] = gaps > np.minimum(blur, 1e-6 * usual) + _CLOSEST
+            is_new[1:] = gaps > np.minimum(blur, 1e-6 * usual) + closest
         self.t, self.y, self.weights, self.within = places, y - self.level, weights / weights.mean(), 0.0
         if not is_new.all():
             starts = np.flatnonzero(is_new)
@@ -105,7 +107,9 @@ class SplineData:
         check_memory((10 + 14 * self.m) * k**2, f"A spline with {k:,} knots", "pass a smaller knots=")
         basis = SplineBasis(self.t[starts], self.m, self.periodic)
         intervals, rows, rest = self._compressed(starts)
-        design = sum(rows[:, [v]] * basis.taylor[v, intervals] for v in range(2 * self.m))
+        design = rows[:, :1] * basis.taylor[0, intervals]
+        for v in range(1, 2 * self.m):
+            design += rows[:, [v]] * basis.taylor[v, intervals]
         order = np.argsort(-np.abs(design[:, 0]), kind="stable")  # far and heavy points first, for accuracy
         free, penalised = np.split(design[order], [basis.free], axis=1)
         lonely = self._lonely(basis, intervals)
@@ -116,7 +120,7 @@ class SplineData:
             n=self.n,
             rest=self.within + rest,
             full_rank=True,
-            left=lonely.any(),
+            left=bool(lonely.any()),
         )
         taylor = basis.taylor @ parts.directions
         if lonely.any():  # there, huge terms cancel; the singular vectors hold the values without that loss

@@ -154,7 +154,7 @@ def surface(
     check_magnitude(response, "y")
     plate = _Plate(where, response)
     fit = Surface(plate, penalty_for(plate.form, method, fixed).noting(*notes), where, response)
-    if not is_accurate(plate.form, fit.lam, float(fit.residuals @ fit.residuals)):
+    if not is_accurate(plate.form, fit.lam, np.hypot.reduce(fit.residuals)):
         raise InputError(
             "The distances between the points differ so much that rounding error would spoil the surface; "
             "remove far outliers, fit distant clusters separately, or round points that nearly coincide."
