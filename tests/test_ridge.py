@@ -102,12 +102,23 @@ def test_the_search_is_global(shape, method):
         assert criterion(fit.lam) <= criterion(np.logspace(-22, 12, 3000)).min() * (1 + 1e-9)
 
 
+def test_press_finds_the_lowest_of_its_sharp_dips():
+    t, w = np.polynomial.laguerre.laggauss(10)
+    X, lams = w * np.exp(np.outer(1 - np.linspace(0, 2, 21), t)), np.logspace(-13, 1, 5000)
+    for seed in range(25):
+        y = X @ (t * np.exp(-t)) + 1e-3 * np.random.default_rng(seed).normal(size=21)
+        scores = press(
+            decompose(np.ones((21, 0)), X, y, left=True), y, np.r_[bwlib.ridge(X, y, "press").lam, lams]
+        )
+        assert scores[0] <= scores.min() * (1 + 1e-4)
+
+
 def test_hkb_and_ridgm_satisfy_their_formulas():
     X, y = problem()
     (n, p), (beta, rss, _, d) = X.shape, np.linalg.lstsq(X, y)
     variance, gamma = rss[0] / (n - p), np.linalg.svd(X).Vh @ beta
     assert n * bwlib.ridge(X, y, "hkb").lam == pytest.approx(p * variance / (beta @ beta))
-    k = n * bwlib.ridge(X, y, "ridgm").lam
+    k = n * bwlib.ridge(X, y).form.choose("ridgm").value
     assert np.mean(k * gamma**2 * d**2 / (d**2 + k)) == pytest.approx(variance)
 
 

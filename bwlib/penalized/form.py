@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwlib.checks import Floats, InputError, as_floats
-from bwlib.selection import NoSelectionError
+from bwlib.checks import Floats, InputError, as_floats, one_of
+from bwlib.selection import NoSelectionError, Selection
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,6 +76,12 @@ class DiagonalForm:
         """R(λ) of (2.13), which estimates ET(λ) − σ² without bias. `variance` is σ², if it is known."""
         variance = self.least_squares_variance() if variance is None else variance
         return (self.rss(lam) - 2 * variance * self.residual_df(lam)) / self.n
+
+    def choose(self, method: str = "gcv") -> Selection:
+        """λ by "gcv", "mle", "risk", "hkb" or "ridgm", without a new decomposition."""
+        from bwlib.penalized.choice import choose
+
+        return choose(self, one_of(method, ("gcv", "mle", "risk", "hkb", "ridgm"), "method"))
 
     def least_squares_variance(self) -> float:
         """The usual σ̂², from the residuals at λ = 0."""
