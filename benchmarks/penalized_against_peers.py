@@ -27,7 +27,7 @@ R_PROGRAM = """
 path <- commandArgs(TRUE)[1]; n <- file.size(path) / 16
 data <- readBin(path, "double", 2 * n); t <- data[1:n]; y <- data[-(1:n)]
 before <- sum(gc(reset = TRUE)[, 2]); fit <- smooth.spline(t, y); after <- gc()
-once <- function() { start <- Sys.time(); smooth.spline(t, y); as.numeric(Sys.time() - start, units = "secs") }
+once <- function() { start <- Sys.time(); smooth.spline(t, y); as.numeric(Sys.time() - start, "secs") }
 seconds <- min(replicate(as.integer(commandArgs(TRUE)[2]), once()))
 writeBin(c(seconds, (sum(after[, ncol(after)]) - before) * 2^20, predict(fit, t)$y), path)
 """

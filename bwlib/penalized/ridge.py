@@ -92,7 +92,7 @@ def ridge(
     fixed, design = checked_lam(lam), as_matrix(X, "X")
     needs_left = method == "press" and fixed is None
     check_memory(
-        (6 if needs_left else 4) * design.size + 6 * min(design.shape) ** 2,
+        (8 if needs_left or design.shape[1] > len(design) else 4) * design.size + 6 * min(design.shape) ** 2,
         f"Ridge regression on {design.shape[0]:,} × {design.shape[1]:,}",
         "use fewer rows or columns",
     )
