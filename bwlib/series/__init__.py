@@ -1,0 +1,1 @@
+"""Estimates that are series of functions. Equation numbers are those of the expansions thesis."""

@@ -1,0 +1,133 @@
+"""The fitted orthonormal expansion."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bwlib.checks import Floats, InputError, finite_number, one_of
+from bwlib.diagnostics import sample_notes
+from bwlib.sample import Sample
+from bwlib.selection import Note, Selection, read_only, with_notes
+from bwlib.series import cosines, guesses
+from bwlib.series.cosines import CosineSample
+from bwlib.series.policies import NEGLIGIBLE
+from bwlib.series.signed import SignedDensity, negative_note
+
+CRITERIA = ("l2", "a2", "l1", "l1-weighted", "kl")
+_VISIBLE = 0.001  # Section 5.1 drops the terms whose multipliers are no larger
+_FAR_TAIL = 1e-9
+
+
+class Expansion(SignedDensity):
+    """f̂(x) = f₀(x)·[1 + Σ α_r·φ̄_r·φ_r(x)], with φ_r(x) = √2·cos(πr·F₀(x)).
+
+    Attributes:
+        guess: f₀ and F₀, as given or as fitted.
+        policy, criterion: How the multipliers were chosen.
+        multipliers: α_r. Entry 0 is r = 1.
+        coefficients: α_r·φ̄_r.
+        terms: The last r whose multiplier exceeds 0.001 in size.
+        statistics: `means`, `variances`, `s`, `s_weighted`, `g` and `squared_means`, for each r.
+        selection: The chosen b or a of a policy with one parameter; otherwise None.
+        lowest_ratio: The least value of f̂/f₀. The estimate is a density unless it is negative.
+        notes: What a careful user should know about this estimate.
+    """
+
+    def __init__(
+        self,
+        sample: Sample,
+        guess: guesses.Guess,
+        data: CosineSample,
+        *,
+        policy: str,
+        criterion: str,
+        multipliers: Floats,
+        held_out_multipliers: Floats,
+        selection: Selection | None,
+    ) -> None:
+        self.guess, self.policy, self.criterion, self.selection = guess, policy, criterion, selection
+        self.statistics = data.statistics
+        self.multipliers = read_only(multipliers)
+        self.coefficients = read_only(multipliers * data.statistics.means)
+        self.terms = int(np.flatnonzero(np.abs(multipliers) > _VISIBLE).max(initial=-1)) + 1
+        self._data, self._held_out_multipliers = data, held_out_multipliers
+        self._centre, self._scale = sample.quantile(0.5), sample.scale
+        self._view = sample.inliers[0], sample.inliers[-1]
+        u, heights = cosines.troughs(self.coefficients)
+        self.lowest_ratio = float(heights.min())
+        self.notes = (
+            *sample_notes(sample),
+            *(selection.notes if selection else ()),
+            *self._notes(u[heights.argmin()]),
+        )
+
+    def _notes(self, deepest: float) -> Iterator[Note]:
+        if self.lowest_ratio < -NEGLIGIBLE:
+            place = self._quantiles(np.clip([deepest], 1e-3, 1 - 1e-3))[0]
+            yield negative_note(f"to {self.lowest_ratio:.2g} times the guess near {place:.3g}")
+        available = len(self.multipliers)
+        if self.policy == "oed" and self.terms > 0.9 * available:
+            yield Note(
+                "many-terms",
+                f"The policy keeps {self.terms} of the {available} terms on offer, so terms= is doing the "
+                "smoothing; suspect ties or a poor guess, or else raise terms=.",
+            )
+        u, counts = self._data.u, self._data.counts
+        if (stranded := counts[(u < _FAR_TAIL) | (u > 1 - _FAR_TAIL)].sum()) > 0.05 * self.statistics.n:
+            yield Note(
+                "poor-guess",
+                f"{stranded:,.0f} observation(s) lie at the guess's edge or far in its tails, where the "
+                "series cannot follow them; check the guess's location and scale.",
+            )
+
+    def score(self, criterion: str | None = None, *, floor: float = 0.0) -> float:
+        """This policy's value under a criterion, its own by default, as in Table 5.16.
+
+        L1, L2 and A2 leave out the term r = 0, and "kl" leaves out Σ log f₀: the guess itself scores 0.
+        "kl" is −∞ if a held-out f̂/f₀ is not positive, unless each is raised to at least `floor`.
+        """
+        criterion = one_of(self.criterion if criterion is None else criterion, CRITERIA, "criterion")
+        if finite_number(floor, "floor") < 0:
+            raise InputError(f"floor is {floor!r}; pass 0 or a small positive number.")
+        return float(self._data.score(self._held_out_multipliers[None], criterion, floor)[0])
+
+    def _transformed(self, points: Floats) -> Floats:
+        return guesses.evaluated(self.guess, "cdf", points).clip(0, 1)
+
+    def _quantiles(self, u: Floats) -> Floats:
+        return guesses.quantiles(self.guess, u, self._centre, self._scale)
+
+    def _pdf(self, points: Floats) -> Floats:
+        ratio = cosines.ratio(self._transformed(points), self.coefficients)
+        if self.lowest_ratio >= -NEGLIGIBLE:
+            ratio = ratio.clip(0)
+        return guesses.evaluated(self.guess, "pdf", points) * ratio
+
+    def _cdf(self, points: Floats) -> Floats:
+        return cosines.area(self._transformed(points), self.coefficients)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Floats:
+        ceiling = 2 - cosines.troughs(-self.coefficients)[1].min()
+        kept, missing = [np.empty(0)], size
+        while missing > 0:
+            u, heights = rng.random((2, min(int(1.1 * ceiling * missing) + 16, 1 << 16)))
+            kept.append(u[ceiling * heights < cosines.ratio(u, self.coefficients)])
+            missing -= len(kept[-1])
+        return self._quantiles(np.concatenate(kept)[:size])
+
+    def _outline(self) -> tuple[Floats, Floats]:
+        first, last = self._view
+        margin = 0.15 * (last - first)
+        even = np.linspace(first - margin, last + margin, 801)
+        # The cosines are evenly spaced in F₀, so they crowd together where the guess is high.
+        crowded = self._quantiles(np.linspace(0, 1, 12 * self.terms + 50)[1:-1])
+        points = np.union1d(even, crowded[(crowded > even[0]) & (crowded < even[-1])])
+        return points, self._pdf(points)
+
+    def __repr__(self) -> str:
+        rule = self.policy if self.policy == "watson" else f"{self.policy} and {self.criterion}"
+        chosen = f" ({self.selection.parameter} = {self.selection:.3g})" if self.selection else ""
+        headline = (
+            f"expansion of {self.terms} term(s) by {rule}{chosen}, about {guesses.describe(self.guess)}"
+        )
+        return with_notes(headline, self.notes)

@@ -1,0 +1,259 @@
+"""`general_expansion`: Section 3.2's estimator, on functions that need not be orthogonal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Floats, InputError, one_of
+from bwlib.diagnostics import omission_notes
+from bwlib.sample import Sample, checked_sample, chunks
+from bwlib.selection import NoSelectionError, Note, read_only, with_notes
+from bwlib.series import programmes
+from bwlib.series.domains import Domain, checked_domain
+from bwlib.series.programmes import Constraints
+from bwlib.series.signed import SignedDensity, negative_note
+
+Function = Callable[[Floats], Any]
+
+_CRITERIA = ("l2", "a2", "l1")
+_LARGEST = 1e70  # a product of four such values still fits a float
+
+
+def general_expansion(
+    x: ArrayLike,
+    functions: Sequence[Function],
+    criterion: str = "l2",
+    *,
+    support: tuple[float, float] | None = None,
+    cells: ArrayLike | None = None,
+    psi: Sequence[Function] | None = None,
+    weight: Function | None = None,
+    nonnegative: bool = False,
+    counts: ArrayLike | None = None,
+    nan_policy: str = "raise",
+) -> GeneralExpansion:
+    """The estimate w(x)·Σ α_r·ψ̄_r·φ_r(x) of area 1 whose multipliers α_r cross-validate best.
+
+    L1, (3.2.2), is a linear programme. L2, (3.2.6), and A2, (3.2.7), are quadratic ones.
+
+    Args:
+        functions: The φ_r, each from an array of points to an array of values. Include any constant.
+        support: The finite interval (lower, upper) on which the density lives. Or give
+        cells: the values that discrete data can take.
+        psi: The ψ_r, which are averaged over the sample. By default the φ_r themselves.
+        weight: w, by default 1.
+        nonnegative: Choose only among the multipliers that give a density. L1 needs it.
+        counts, nan_policy: As for `expansion`.
+
+    >>> ramps = [lambda x: 1 - x, lambda x: x]
+    >>> general_expansion([0.5, 0.7, 0.8, 0.9], ramps, "l1", support=(0, 1), nonnegative=True)([0.25, 1])
+    array([0.5, 2. ])
+    """
+    one_of(criterion, _CRITERIA, "criterion")
+    system = _System(_listed(functions, "functions"), _listed([weight or np.ones_like], "weight")[0])
+    averaged = system.functions if psi is None else _listed(psi, "psi")
+    if len(averaged) != len(system.functions):
+        raise InputError(
+            f"psi has {len(averaged)} functions, not {len(system.functions)}; give one for each."
+        )
+    sample = checked_sample(x, counts, None, nan_policy)
+    domain = checked_domain(support, cells, sample.values)
+    problem = _Problem.of(sample, system, averaged, domain)
+    multipliers = problem.solve(criterion, nonnegative)
+    return GeneralExpansion(system, domain, problem, criterion, multipliers, tuple(omission_notes(sample)))
+
+
+def _listed(functions: Any, name: str) -> tuple[Function, ...]:
+    listed = tuple(functions) if np.iterable(functions) else ()
+    if not listed or not all(map(callable, listed)):
+        raise InputError(f"{name} must hold functions of an array, such as np.cos or lambda x: x**2.")
+    return listed
+
+
+def _table(functions: Sequence[Function], points: Floats) -> Floats:
+    """A row for each point and a column for each function."""
+    table = np.empty((len(points), len(functions)))
+    for r, function in enumerate(functions):
+        try:
+            with np.errstate(all="ignore"):
+                table[:, r] = function(points.copy())
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"Function {r} failed on an array of points ({error}); write it with NumPy, "
+                "or wrap it in np.vectorize."
+            ) from error
+        if not (usable := np.abs(table[:, r]) < _LARGEST).all():
+            raise InputError(
+                f"Function {r} is {table[~usable, r][0]:g} at {points[~usable][0]:g}; "
+                "narrow the support, or rescale the function."
+            )
+    return table
+
+
+@dataclass(frozen=True)
+class _System:
+    functions: tuple[Function, ...]
+    weight: Function
+
+    def phi(self, points: Floats) -> Floats:
+        return _table(self.functions, points)
+
+    def w(self, points: Floats) -> Floats:
+        w = _table([self.weight], points)[:, 0]
+        if (w < 0).any():
+            raise InputError(f"weight is negative at {points[w < 0][0]:g}; pass a positive function.")
+        return w
+
+    def gram(self, nodes: Floats, masses: Floats) -> tuple[Floats, Floats]:
+        """β_rs = ∫φ_r·φ_s·w, and β_r0 = ∫φ_r·w."""
+        phi, masses = self.phi(nodes), masses * self.w(nodes)
+        return (phi.T * masses) @ phi, masses @ phi
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """Each criterion's terms in α, and the rows that turn α into the estimate's area and heights."""
+
+    means: Floats
+    sizes: Floats
+    gains: dict[str, Floats]
+    costs: dict[str, Floats]
+    areas: Floats
+    heights: Floats
+
+    @classmethod
+    def of(cls, sample: Sample, system: _System, averaged: Sequence[Function], domain: Domain) -> _Problem:
+        n, m = sample.n, len(averaged)
+        sums, products = np.zeros((5, m)), np.zeros((m, m))
+        for part in chunks(len(sample.values), max((1 << 17) // m, 1)):
+            points, shares = sample.values[part], sample.weights[part] / n
+            phi, psi, w = system.phi(points), _table(averaged, points), system.w(points)[:, None]
+            if not w.all():
+                raise InputError(f"weight is 0 at the observation {points[w.argmin()]:g}; make it positive.")
+            sums += [shares @ table for table in (psi, phi, psi * phi, phi * w, psi * phi * w)]
+            products += (psi.T * shares) @ psi
+        means, outer = sums[0], np.outer(sums[0], sums[0])
+        s, s_weighted = ((n * means * plain - joint) / (n - 1) for plain, joint in (sums[1:3], sums[3:]))
+        g = outer + (products - outer) / (n - 1) ** 2  # (3.2.5)
+
+        beta, integrals = system.gram(*domain.rule())
+        norms = np.sqrt(beta.diagonal())
+        if (np.abs(system.gram(*domain.rule(coarse=True))[0] - beta) > 0.02 * np.outer(norms, norms)).any():
+            raise InputError(
+                "The functions vary too fast to be integrated over this support; narrow it, or widen them."
+            )
+        if not norms.all():
+            raise InputError(
+                f"Function {norms.argmin()} is 0 all over the support; remove it, or rescale it."
+            )
+        # In these units every function and the estimate itself are of order 1, whatever the data's unit.
+        masses = domain.rule()[1] @ system.w(domain.rule()[0])
+        sizes = norms * np.sqrt(products.diagonal() * masses)
+        return cls(
+            means=means,
+            sizes=np.where(sizes > 0, sizes, 1),
+            gains={"l1": s_weighted, "l2": s, "a2": s},
+            costs={"l2": beta * g, "a2": beta * outer},
+            areas=means * integrals,
+            heights=system.phi(domain.points) * means * masses,
+        )
+
+    def score(self, multipliers: Floats, criterion: str) -> float:
+        gain = multipliers @ self.gains[criterion]
+        return float(
+            gain if criterion == "l1" else multipliers @ self.costs[criterion] @ multipliers - 2 * gain
+        )
+
+    def solve(self, criterion: str, nonnegative: bool) -> Floats:
+        from scipy.linalg import null_space
+
+        areas = self.areas / self.sizes
+        if np.abs(areas).max() < 1e-12:
+            raise NoSelectionError(
+                "No multipliers give these functions an area of 1; add a constant function."
+            )
+        # α = base + free·y has area 1 for every y, which leaves only inequalities.
+        base, free = areas / (areas @ areas) / self.sizes, null_space(areas[None]) / self.sizes[:, None]
+        rows, floors = self.heights @ free, -self.heights @ base
+        if not free.size:
+            if nonnegative and floors.max() > programmes.SLACK:
+                raise NoSelectionError("This one function changes sign; add a constant function.")
+            return base
+        if criterion == "l1":
+            solve = programmes.linear(self.gains["l1"] @ free)
+        else:
+            costs = self.costs[criterion]
+            unit = (costs.diagonal() / self.sizes**2).max()
+            gains = (self.gains[criterion] - costs @ base) @ free
+            solve = programmes.quadratic(free.T @ costs @ free / unit, gains / unit)
+        if not nonnegative:
+            return base + free @ solve(Constraints.none(free.shape[1]), np.zeros(free.shape[1]))
+
+        def lowest(y: Floats) -> Constraints:
+            heights = np.pad(rows @ y - floors, 1, constant_values=np.inf)
+            troughs = (heights[1:-1] < heights[:-2]) & (heights[1:-1] <= heights[2:])
+            return Constraints(rows[troughs], floors[troughs])
+
+        # Each function's peak is among the first points, or a narrow one could leave L1 unbounded.
+        spread = np.linspace(0, len(rows) - 1, 8 * len(base) + 64).astype(np.intp)
+        first = np.union1d(spread, np.abs(self.heights).argmax(axis=0))
+        return base + free @ programmes.adding_points(solve, Constraints(rows[first], floors[first]), lowest)
+
+
+class GeneralExpansion(SignedDensity):
+    """f̂(x) = w(x)·Σ α_r·ψ̄_r·φ_r(x): a density on an interval, or the probabilities of cells.
+
+    Attributes:
+        criterion: How the multipliers were chosen.
+        multipliers: α_r, in the order of the functions.
+        coefficients: α_r·ψ̄_r.
+        notes: What a careful user should know about this estimate.
+    """
+
+    selection = None
+
+    def __init__(
+        self,
+        system: _System,
+        domain: Domain,
+        problem: _Problem,
+        criterion: str,
+        multipliers: Floats,
+        notes: tuple[Note, ...],
+    ) -> None:
+        self._system, self._domain, self._problem, self.criterion = system, domain, problem, criterion
+        self.multipliers, self.coefficients = read_only(multipliers), read_only(multipliers * problem.means)
+        heights = problem.heights @ multipliers
+        self._is_density = heights.min() >= -2 * programmes.SLACK
+        dip = negative_note(f"most of all near {domain.points[heights.argmin()]:.3g}")
+        self.notes = notes if self._is_density else (*notes, dip)
+
+    def score(self, criterion: str | None = None) -> float:
+        """These multipliers' value under "l1", "l2" or "a2"; by default, under their own criterion."""
+        criterion = one_of(self.criterion if criterion is None else criterion, _CRITERIA, "criterion")
+        return self._problem.score(self.multipliers, criterion)
+
+    def _pdf(self, points: Floats) -> Floats:
+        inside, heights = self._domain.holds(points), np.zeros(len(points))
+        if inside.any():
+            heights[inside] = (
+                self._system.phi(points[inside]) @ self.coefficients * self._system.w(points[inside])
+            )
+        return heights.clip(0) if self._is_density else heights
+
+    def _cdf(self, points: Floats) -> Floats:
+        return self._domain.integral(self._pdf, points)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Floats:
+        return self._domain.draw(self._pdf, size, rng)
+
+    def _outline(self) -> tuple[Floats, Floats]:
+        return self._domain.points, self._pdf(self._domain.points)
+
+    def __repr__(self) -> str:
+        return with_notes(f"expansion in {len(self.multipliers)} function(s) by {self.criterion}", self.notes)

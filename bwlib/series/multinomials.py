@@ -1,0 +1,168 @@
+"""`multinomial`: smoothed cell probabilities, Section 5.2 of the thesis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Floats, InputError, as_column, as_floats, one_of, whole_number
+from bwlib.selection import Note, Selection, read_only, with_notes
+from bwlib.series import policies
+from bwlib.series.polynomials import discrete_polynomials
+from bwlib.series.signed import negative_note
+from bwlib.series.statistics import Statistics
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# ρ, the weight of the uniform distribution in (5.2.1), from the total N and the statistic Z.
+_MIXTURES: dict[str, Callable[[float, float], float]] = {
+    "relative-frequency": lambda n, z: 0.0,
+    "good": lambda n, z: 1 / z if z > 1 else 1.0,
+    "fienberg-holland": lambda n, z: (n - z) / (n + (n - 1) * z),
+    "mixture-l1": lambda n, z: 0.0 if z > 1 else 1.0,
+    "mixture-l2": lambda n, z: (n - z) / (1 + (n - 2) * z) if z > 1 else 1.0,
+    "mixture-a2": lambda n, z: (n - z) / ((n - 1) * z) if z > 1 else 1.0,
+}
+_METHODS = ("oed-l2", "oed-l1", "oed-a2", *_MIXTURES)
+_MOST_ORDERED_CELLS = 2000  # the polynomials take cells² numbers
+
+
+def multinomial(counts: ArrayLike, method: str = "oed-l2", *, nonnegative: bool = False) -> Multinomial:
+    """Estimate the probabilities of t cells from their counts.
+
+    Args:
+        method: "oed-l2", "oed-l1" and "oed-a2" damp an expansion in orthonormal polynomials, and so take
+            the cells to be ordered and equally spaced. The rest are ρ/t + (1 − ρ)·counts/N, for cells in
+            any order: "relative-frequency", "good", "fienberg-holland", and the cross-validated
+            "mixture-l1", "mixture-l2" and "mixture-a2".
+        nonnegative: Choose only among the expansions that give no negative probability.
+
+    >>> multinomial([1, 2, 3, 4, 5]).probabilities.round(3)
+    array([0.102, 0.151, 0.2  , 0.249, 0.298])
+    """
+    one_of(method, _METHODS, "method")
+    cells = as_column(counts, "counts")
+    if len(cells) < 2:
+        raise InputError(f"counts has {len(cells)} cell(s); give a count for each of two or more.")
+    if not np.isfinite(cells).all():
+        raise InputError("counts has missing (NaN) or infinite entries; an empty cell has the count 0.")
+    if cells.min() < 0:
+        raise InputError(f"counts has negative entries, such as {cells.min():g}; each must be 0 or more.")
+    if (cells != np.round(cells)).any() or cells.max() > 2**53 or cells.sum() > 2**53:
+        raise InputError("counts must be whole numbers that total below 2**53; pass counts, not proportions.")
+    if not cells.any():
+        raise InputError("counts are all zero; at least one cell needs an observation.")
+    if method not in _MIXTURES and cells.sum() < 2:
+        raise InputError(f'{method} cross-validates, so needs two observations; use method="good".')
+    if method not in _MIXTURES and len(cells) > _MOST_ORDERED_CELLS:
+        raise InputError(
+            f"{method} takes at most {_MOST_ORDERED_CELLS:,} cells; merge cells, or treat them as continuous "
+            "with bwlib.expansion(centres, counts=counts)."
+        )
+    return Multinomial(cells, method, bool(nonnegative))
+
+
+class Multinomial:
+    """Fitted cell probabilities. Call it on cell numbers, which count from 0.
+
+    Attributes:
+        counts, method: As given.
+        probabilities: One for each cell. They sum to 1.
+        z: Pearson's χ² against equal cells, over its degrees of freedom.
+        selection: For a mixture, the weight ρ of the uniform distribution; otherwise None.
+        multipliers: For an expansion, α_r for the degrees r = 1 … t − 1; otherwise None.
+        notes: What a careful user should know about this estimate.
+    """
+
+    def __init__(self, counts: Floats, method: str, nonnegative: bool) -> None:
+        self.counts, self.method, self._nonnegative = read_only(counts), method, nonnegative
+        t, n = len(counts), float(counts.sum())
+        # Whole numbers until the one division, so that Z = 1, where ρ can jump, is met exactly.
+        self.z = min(float(((t * counts - n) ** 2).sum() / (t * n * (t - 1))), n)
+        self.selection: Selection | None = None
+        self.multipliers: Floats | None = None
+        if method in _MIXTURES:
+            rho = _MIXTURES[method](n, self.z)
+            self.selection = Selection(value=rho, method=method, parameter="weight of the uniform")
+            probabilities = rho / t + (1 - rho) * counts / n
+        else:
+            self.multipliers, ratios = _expanded(counts, method.removeprefix("oed-"), nonnegative)
+            probabilities = np.where(ratios < -policies.NEGLIGIBLE, ratios, ratios.clip(0)) / t
+        self.probabilities = read_only(probabilities)
+        self.notes: tuple[Note, ...] = ()
+        if probabilities.min() < 0:
+            self.notes = (negative_note(f"to {probabilities.min():.2g} at index {probabilities.argmin()}"),)
+
+    @property
+    def acv1(self) -> float:
+        """ACV₁: the mean of Σ|p̂ⁱ − δ_i|, the whole method being rerun without each observation i."""
+        return float(self._discrepancies[0])
+
+    @property
+    def acv2(self) -> float:
+        """ACV₂: the same with squares."""
+        return float(self._discrepancies[1])
+
+    @cached_property
+    def _discrepancies(self) -> Floats:
+        least = 2 if self.method in _MIXTURES else 3
+        if self.counts.sum() < least:
+            raise InputError(
+                f"The ACV of {self.method} needs {least} observations or more; gather more data."
+            )
+        cells, repeats = np.arange(len(self.counts)), np.ones(len(self.counts), np.intp)
+        if self.method in _MIXTURES:  # cells with equal counts are interchangeable
+            cells, repeats = np.unique(self.counts, return_index=True, return_counts=True)[1:]
+        total = np.zeros(2)
+        for cell, share in zip(cells, repeats * self.counts[cells] / self.counts.sum(), strict=True):
+            if share:
+                held_out = np.eye(1, len(self.counts), int(cell))[0]
+                miss = (
+                    Multinomial(self.counts - held_out, self.method, self._nonnegative).probabilities
+                    - held_out
+                )
+                total += share * np.array([np.abs(miss).sum(), miss @ miss])
+        return total
+
+    def __call__(self, cells: ArrayLike) -> Floats:
+        """The probability of each cell number; 0 for what is not one."""
+        numbers = as_floats(cells, "cells")
+        known = np.isin(numbers, np.arange(len(self.counts)))
+        found = self.probabilities[np.where(known, numbers, 0).astype(np.intp)]
+        return np.where(known, found, np.where(np.isnan(numbers), np.nan, 0))[()]
+
+    def sample(self, size: int, rng: np.random.Generator | int | None = None) -> Any:
+        """Independent cell numbers. `rng` is a NumPy generator or a seed."""
+        positive = self.probabilities.clip(0)
+        size = whole_number(size, "size", 0)
+        return np.random.default_rng(rng).choice(len(positive), size, p=positive / positive.sum())
+
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw the probabilities against the cell numbers. `style` goes to matplotlib's `plot`."""
+        from bwlib import plots
+
+        cells = np.arange(float(len(self.counts)))
+        ax = plots.line(ax, cells, self.probabilities, "probability", **{"marker": "o", **style})
+        ax.locator_params(axis="x", integer=True)
+        ax.set_xlabel("cell" if ax.get_xlabel() == "x" else ax.get_xlabel())
+        return ax
+
+    def __repr__(self) -> str:
+        shown = np.array2string(self.probabilities, precision=3, threshold=12, suppress_small=True)
+        return with_notes(f"probabilities {shown} by {self.method}", self.notes)
+
+
+def _expanded(counts: Floats, criterion: str, nonnegative: bool) -> tuple[Floats, Floats]:
+    """The decreasing multipliers, and the probabilities over those of the uniform distribution."""
+    phi = discrete_polynomials(len(counts))
+    statistics = Statistics.gather([(phi, counts, np.ones(len(counts)))])
+    means, multipliers = statistics.means, policies.decreasing(statistics, criterion)
+    if nonnegative and 1 + (phi @ (multipliers * means)).min() < -policies.NEGLIGIBLE:
+        solve = policies.solver(statistics, "oed", criterion)
+        multipliers = policies.constrained(solve, "oed", means, phi, None)
+    return read_only(multipliers), 1 + phi @ (multipliers * means)
