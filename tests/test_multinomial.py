@@ -99,6 +99,7 @@ def test_call_sample_and_plot():
     np.testing.assert_allclose(fit([0, 4, 5, -1, 0.5, np.nan]), [1 / 15, 1 / 3, 0, 0, 0, np.nan])
     assert np.bincount(fit.sample(20_000, 0)) / 20_000 == pytest.approx(fit.probabilities, abs=0.01)
     assert fit.plot(Figure().subplots()).get_xlabel() == "cell"
+    assert fit.selection.plot(Figure().subplots()).get_xlim()[0] < fit.selection.value == 0
 
 
 @pytest.mark.parametrize(

@@ -66,10 +66,11 @@ class Expansion(SignedDensity):
             place = self._quantiles(np.clip([deepest], 1e-3, 1 - 1e-3))[0]
             yield negative_note(f"to {self.lowest_ratio:.2g} times the guess near {place:.3g}")
         available = len(self.multipliers)
-        if self.policy == "oed" and self.terms > 0.9 * available:
+        # Noise alone often carries the policy to the last terms, but with small multipliers.
+        if self.policy == "oed" and self.multipliers[int(0.75 * available)] > 0.5:
             yield Note(
                 "many-terms",
-                f"The policy keeps {self.terms} of the {available} terms on offer, so terms= is doing the "
+                f"Most of the {available} terms on offer are hardly damped, so terms= is doing the "
                 "smoothing; suspect ties or a poor guess, or else raise terms=.",
             )
         u, counts = self._data.u, self._data.counts

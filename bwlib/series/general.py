@@ -153,10 +153,15 @@ class _Problem:
             )
         # In these units every function and the estimate itself are of order 1, whatever the data's unit.
         masses = domain.rule()[1] @ system.w(domain.rule()[0])
-        sizes = norms * np.sqrt(products.diagonal() * masses)
+        sizes = norms * np.sqrt(products.diagonal()) * np.sqrt(masses)
+        sizes[sizes == 0] = 1
+        if np.abs(np.log10(sizes)).max() > 2 * np.log10(_LARGEST):
+            raise InputError(
+                "The functions are too small or large for arithmetic; rescale them, or the data."
+            )
         return cls(
             means=means,
-            sizes=np.where(sizes > 0, sizes, 1),
+            sizes=sizes,
             gains={"l1": s_weighted, "l2": s, "a2": s},
             costs={"l2": beta * g, "a2": beta * outer},
             areas=means * integrals,

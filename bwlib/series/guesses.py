@@ -173,7 +173,8 @@ def describe(guess: Any) -> str:
     if hasattr(guess, "dist") and hasattr(guess, "kwds"):
         given = [*(("", v) for v in guess.args), *((f"{k}=", v) for k, v in guess.kwds.items())]
         return f"{guess.dist.name}({', '.join(f'{name}{np.ravel(v)[0]:.4g}' for name, v in given)})"
-    return repr(guess) if isinstance(guess, TwoNormals) else f"a {type(guess).__name__}"
+    text = repr(guess)
+    return text if len(text) < 80 and "<" not in text else f"a {type(guess).__name__}"
 
 
 def evaluated(guess: Any, function: str, points: Floats) -> Floats:

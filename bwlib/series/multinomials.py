@@ -67,6 +67,18 @@ def multinomial(counts: ArrayLike, method: str = "oed-l2", *, nonnegative: bool 
     return Multinomial(cells, method, bool(nonnegative))
 
 
+class _Weight(Selection):
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Mark ρ on its range. It is often 0, which a logarithmic axis cannot show."""
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots()[1] if ax is None else ax
+        ax.axvline(self.value, linestyle=":", label=f"{self.method}: {self.value:.3g}")
+        ax.set(xlim=(-0.05, 1.05), xlabel=self.parameter)
+        ax.legend()
+        return ax
+
+
 class Multinomial:
     """Fitted cell probabilities. Call it on cell numbers, which count from 0.
 
@@ -88,7 +100,7 @@ class Multinomial:
         self.multipliers: Floats | None = None
         if method in _MIXTURES:
             rho = _MIXTURES[method](n, self.z)
-            self.selection = Selection(value=rho, method=method, parameter="weight of the uniform")
+            self.selection = _Weight(value=rho, method=method, parameter="weight of the uniform")
             probabilities = rho / t + (1 - rho) * counts / n
         else:
             self.multipliers, ratios = _expanded(counts, method.removeprefix("oed-"), nonnegative)
