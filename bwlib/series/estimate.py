@@ -74,10 +74,11 @@ class Expansion(SignedDensity):
                 "smoothing; suspect ties or a poor guess, or else raise terms=.",
             )
         u, counts = self._data.u, self._data.counts
-        if (stranded := counts[(u < _FAR_TAIL) | (u > 1 - _FAR_TAIL)].sum()) > 0.05 * self.statistics.n:
+        stranded = counts[(u < _FAR_TAIL) | (u > 1 - _FAR_TAIL)].sum()
+        if stranded > max(0.05 * self.statistics.n, 1):
             yield Note(
                 "poor-guess",
-                f"{stranded:,.0f} observation(s) lie at the guess's edge or far in its tails, where the "
+                f"{stranded:,.0f} observations lie at the guess's edge or far in its tails, where the "
                 "series cannot follow them; check the guess's location and scale.",
             )
 
