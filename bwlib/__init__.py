@@ -12,7 +12,16 @@ from bwlib.kernel.comparison import characteristic, compare
 from bwlib.kernel.fit import kde
 from bwlib.kernel.local import local_bandwidth
 from bwlib.kernel.selectors import bandwidth
+from bwlib.penalized.periodic import periodic_density
+from bwlib.penalized.ridge import ridge
+from bwlib.penalized.spline import spline
+from bwlib.penalized.surface import surface
+from bwlib.penalized.tikhonov import tikhonov
 from bwlib.selection import NoSelectionError, Selection
+from bwlib.series.fit import expansion
+from bwlib.series.general import general_expansion
+from bwlib.series.guesses import exponential_guess, two_normal_guess
+from bwlib.series.multinomials import multinomial
 
 __version__ = "0.1.0"
 __all__ = [
@@ -24,7 +33,17 @@ __all__ = [
     "characteristic",
     "compare",
     "datasets",
+    "expansion",
+    "exponential_guess",
+    "general_expansion",
     "histogram",
     "kde",
     "local_bandwidth",
+    "multinomial",
+    "periodic_density",
+    "ridge",
+    "spline",
+    "surface",
+    "tikhonov",
+    "two_normal_guess",
 ]
