@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwlib.checks import Bounds, Floats, InputError, positive_number
+from bwlib.checks import Bounds, Floats, InputError, finite_number, positive_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,6 +80,8 @@ class Selection:
     notes: tuple[Note, ...] = ()
     details: Mapping[str, float] = field(default_factory=dict)
     data_sd: float | None = None
+    # Run only when asked for. A partial of a module's function, so that a Selection pickles.
+    _standard_error: Callable[[], float] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "value", float(self.value))
@@ -100,6 +103,31 @@ class Selection:
         if self.data_sd is None:
             raise InputError(f"A {self.parameter} has no SciPy factor; choose one with bwlib.bandwidth.")
         return self.value / self.data_sd
+
+    def standard_error(self) -> float:
+        """How much "ucv" or "bcv" varies from sample to sample: Scott and Terrell's (4.9) or (4.15).
+
+        R(f) and R(f″) are estimated at BCV's choice, as their Section 8.4 proposes.
+
+        Raises:
+            NoSelectionError: BCV has no minimum for these data, so there are no such estimates.
+        """
+        if self._standard_error is None:
+            raise InputError(
+                f"A {self.parameter} by {self.method} has no standard error or interval; "
+                'use "ucv" or "bcv" in bwlib.bandwidth or bwlib.ash.'
+            )
+        return self._standard_error()
+
+    def interval(self, level: float = 0.95) -> Bounds:
+        """value ± z·`standard_error()`, cut off at 0: a large-sample confidence interval for the optimum.
+
+        It ignores bias, so BCV's covers far less often than `level`; docs/cross-validation.md has figures.
+        """
+        if not 0 < finite_number(level, "level") < 1:
+            raise InputError(f"level is {level!r}; pass a probability between 0 and 1, such as 0.95.")
+        margin = -NormalDist().inv_cdf((1 - level) / 2) * self.standard_error()
+        return max(self.value - margin, 0.0), self.value + margin
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the criterion, with the choice marked."""

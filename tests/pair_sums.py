@@ -60,7 +60,7 @@ class Pairs:
             return (p(w) * p(w + c) * (2 - c) / 2) @ node_weights
 
         def gamma(d):
-            return self_convolution(kernel, d) - 2 * n / (n - 1) * kernel(np.minimum(d / a, 1))
+            return self_convolution(kernel, d) - 2 * n / (n - 1) * kernel(np.minimum(d / a, 1)) * (d <= a)
 
         def phi(d):
             return variance**2 / 4 * self_convolution(kernel.deriv(2), d)

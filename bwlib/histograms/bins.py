@@ -1,15 +1,18 @@
 """The histogram's summary: the occupied bins of a mesh, and the share of the sample in each."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from bwlib.cells import cell_ends, cell_starts
 from bwlib.checks import Floats, Indices, InputError, finite_number, positive_number
 from bwlib.sample import Sample
 
 _OFF_LATTICE = 0.01  # of a step
+_BLOCK = 1 << 16  # bins in one transform, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,21 @@ class Bins:
         for skip in range(1, lag + 1):
             lag_apart = self.numbers[skip:] - self.numbers[:-skip] == lag
             total += float(self.shares[skip:][lag_apart] @ self.shares[:-skip][lag_apart])
+        return total
+
+    def overlaps(self, lags: int) -> Floats:
+        """`overlap` at 0, …, `lags`, by FFT. Gaps that no lag spans are closed first."""
+        cells = np.append(0, np.cumsum(np.minimum(np.diff(self.numbers), lags + 1))).astype(np.intp)
+        block, total, first = max(_BLOCK, 4 * lags), np.zeros(lags + 1), 0
+        while first < len(cells):
+            following, stop = np.searchsorted(cells, cells[first] + np.array([block, block + lags]))
+            size = fft.next_fast_len(int(cells[stop - 1] - cells[first]) + lags + 1, real=True)
+            own, near = (
+                fft.rfft(np.bincount(cells[first:end] - cells[first], self.shares[first:end]), size)
+                for end in (following, stop)
+            )
+            total += fft.irfft(own.conj() * near, size)[: lags + 1]
+            first = int(following)
         return total
 
     def squared_differences(self, lag: int) -> float:
@@ -66,6 +84,19 @@ class Mesh:
             firsts = np.clip(firsts, np.append(-1, probes)[entered] + 1, probes[entered])
             weights = np.diff(self.sample.weight_before(np.append(firsts, len(values))))
             yield Bins(numbers[entered], weights / self.sample.total)
+
+    def spread(self, finest: float) -> float:
+        """The sample's scale, unless clusters far apart inflate it. `finest` is its finest detail.
+
+        It is at most the σ of a normal density as concentrated as the data: 0.282/R(f), with R(f) from e₀.
+        """
+        sample = self.sample
+        octaves = finest * 2.0 ** np.arange(round(math.log2(sample.scale / finest)))
+        tied = (2 + sample.tie_rate) / sample.n  # e₀'s own 2/n, and the ties, which are no concentration
+        concentration = max(
+            (bins.overlap(0) - tied) / h for bins, h in zip(self.bins(octaves), octaves, strict=True)
+        )
+        return 1 / max(1 / sample.scale, 2 * math.sqrt(math.pi) * concentration)
 
 
 def _end_points(ordered: Floats, cell: float) -> Indices:

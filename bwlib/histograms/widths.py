@@ -107,7 +107,8 @@ def _by_rule(mesh: Mesh, method: str) -> Selection:
 def _by_criterion(mesh: Mesh, method: str, bounds: Bounds | None) -> Selection:
     sample = mesh.sample
     finest = Cells(sample).finest_detail
-    oversmoothed = _oversmoothed(mesh, finest)
+    # Terrell and Scott's widest bins for any density. e₁ and e₂ tend to 0, so this limits the search.
+    oversmoothed = 3.729 * mesh.spread(finest) * sample.n ** (-1 / 3)
     default = min(finest / 2, oversmoothed / 16), max(2 * oversmoothed, 3 * (mesh.step or 0))
     widths = _widths(*bounds or default, mesh)
     scan = find_minima(partial(_scores, mesh, method), widths, smooth=False)
@@ -133,22 +134,6 @@ def _by_criterion(mesh: Mesh, method: str, bounds: Bounds | None) -> Selection:
         )
         notes += (Note("too-wide", sentence),)
     return scan.select(scan.lowest, method, notes=notes)
-
-
-def _oversmoothed(mesh: Mesh, finest: float) -> float:
-    """Terrell and Scott's 3.729·σ·n^(−1/3), the widest bins that any density calls for.
-
-    e₁ and e₂ tend to 0 for wide bins, so this limits the search, and clusters far apart must not inflate
-    it. So σ is at most that of a normal density as concentrated as the data: 0.282/R(f), with R(f) from e₀.
-    """
-    sample = mesh.sample
-    octaves = finest * 2.0 ** np.arange(round(math.log2(sample.scale / finest)))
-    tied = (2 + sample.tie_rate) / sample.n  # e₀'s own 2/n, and the ties, which are no concentration
-    concentration = max(
-        (bins.overlap(0) - tied) / h for bins, h in zip(mesh.bins(octaves), octaves, strict=True)
-    )
-    sigma = 1 / max(1 / sample.scale, 2 * math.sqrt(math.pi) * concentration)
-    return 3.729 * sigma * sample.n ** (-1 / 3)
 
 
 def _widths(lower: float, upper: float, mesh: Mesh) -> Floats:

@@ -4,12 +4,17 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from bwlib.checks import Bounds, Floats, InputError
+import numpy as np
+
+from bwlib.checks import Bounds, Floats
 from bwlib.diagnostics import describe_ties, has_many_ties
-from bwlib.kernel.kernels import GAUSSIAN, Compact, Kernel
+from bwlib.kernel import jagged
+from bwlib.kernel.functionals import KernelFunctionals
+from bwlib.kernel.kernels import GAUSSIAN, TRIWEIGHT, Compact, Kernel
 from bwlib.kernel.summary import Summary, Weight
+from bwlib.sample import Sample
 from bwlib.search import Scan, find_minima, log_grid
-from bwlib.selection import NoSelectionError, Selection
+from bwlib.selection import NoSelectionError, Note, Selection
 
 
 def least_squares_weight(transform: Callable[[Floats], Floats], n: float) -> Weight:
@@ -24,30 +29,33 @@ def least_squares_weight(transform: Callable[[Floats], Floats], n: float) -> Wei
 
 def ucv_curve(summary: Summary, kernel: Kernel, h: Floats) -> Floats:
     """UCV(h) = R(K)/(nh) + Σ_{i≠j} [(K∗K)_h/n² − 2K_h/(n(n−1))](Xᵢ − Xⱼ), equation (3.8)."""
+    if jagged.is_listed(summary.sample, kernel):
+        return jagged.Distances(summary.sample, kernel).ucv(h)
     weight = least_squares_weight(kernel.transform, summary.n)
-    pairs = summary.pair_sum(weight, h, diagonal=False, widths=(1, _doubled(kernel)), kernel=kernel)
-    return kernel.roughness / (summary.n * h) + pairs
+    return kernel.roughness / (summary.n * h) + _off_diagonal(summary, kernel, weight, h)
 
 
 def bcv_curve(summary: Summary, kernel: Kernel, h: Floats) -> Floats:
     """BCV(h) = R(K)/(nh) + Σ_{i≠j} (K″∗K″)_h(Xᵢ − Xⱼ)/(4n²), equation (3.17) with μ₂ = 1."""
+    KernelFunctionals(kernel).need("phi")
+    if jagged.is_listed(summary.sample, kernel):
+        return jagged.Distances(summary.sample, kernel).bcv(h)
 
     def weight(h: Floats, frequency: Floats) -> Floats:
         u = h * frequency
         return (u * u * kernel.transform(u)) ** 2 / 4
 
-    pairs = summary.pair_sum(weight, h, diagonal=False, widths=(1, _doubled(kernel)), kernel=kernel)
-    return kernel.roughness / (summary.n * h) + pairs
+    return kernel.roughness / (summary.n * h) + _off_diagonal(summary, kernel, weight, h)
 
 
 def ucv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUSSIAN) -> Selection:
     """The lowest interior minimum of UCV."""
-    _need_smooth(kernel, "ucv")
-    scan = find_minima(partial(ucv_curve, summary, kernel), log_grid(*bounds or summary.default_bounds()))
+    scan = _scan(summary, kernel, "ucv", bounds)
     if not len(scan.candidates):
         raise no_minimum("ucv", scan, summary)
-    notes = (*scan.rival_notes("minima", "the lowest"), *scan.end_notes("sj"))
-    return scan.select(scan.lowest, "ucv", notes=notes)
+    notes = (*_minima_notes(scan, kernel, "the lowest"), *scan.end_notes("sj"))
+    error = partial(_standard_error, summary.sample, kernel, "ucv", None)
+    return scan.select(scan.lowest, "ucv", notes=notes, _standard_error=error)
 
 
 def bcv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUSSIAN) -> Selection:
@@ -56,8 +64,8 @@ def bcv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
     BCV tends to 0 as h grows, so its lowest point means nothing; and below the resolution it dips
     wherever the kernel's side lobes meet the spacing of rounded data.
     """
-    _need_smooth(kernel, "bcv")
-    scan = find_minima(partial(bcv_curve, summary, kernel), log_grid(*bounds or summary.default_bounds()))
+    KernelFunctionals(kernel).need("phi")
+    scan = _scan(summary, kernel, "bcv", bounds)
     resolution = summary.sample.resolution
     resolved = scan.candidates[scan.candidates > resolution]
     if not len(resolved):
@@ -66,8 +74,9 @@ def bcv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
             f"{resolution:.3g}. That is common in small, skewed or coarsely rounded samples; "
             'use method="sj", or widen bounds= if you set them.'
         )
-    rule = "the first above the data's resolution"
-    return scan.select(resolved[0], "bcv", notes=scan.rival_notes("minima", rule))
+    notes = _minima_notes(scan, kernel, "the first above the data's resolution")
+    error = partial(_standard_error, summary.sample, kernel, "bcv", float(resolved[0]))
+    return scan.select(resolved[0], "bcv", notes=notes, _standard_error=error)
 
 
 def no_minimum(method: str, scan: Scan, summary: Summary) -> NoSelectionError:
@@ -85,15 +94,51 @@ def no_minimum(method: str, scan: Scan, summary: Summary) -> NoSelectionError:
     )
 
 
-def _doubled(kernel: Kernel) -> float:
-    """How much further K∗K reaches than K."""
-    return 2 if isinstance(kernel, Compact) else math.sqrt(2)
+def no_pilot(cause: NoSelectionError) -> NoSelectionError:
+    return NoSelectionError(
+        "The standard error needs BCV's estimate of the density's curvature, and BCV has no minimum for "
+        "these data; judge the choice by comparing several methods instead.",
+        cause.grid,
+        cause.scores,
+    )
 
 
-def _need_smooth(kernel: Kernel, method: str) -> None:
-    if isinstance(kernel, Compact) and kernel.power < 3:
-        raise InputError(
-            f"{method} needs a kernel with a continuous second derivative, which the {kernel.name} kernel "
-            'lacks. Select with kernel="triweight" and pass the result to kde: '
-            "a bandwidth is a standard deviation, so it suits any kernel."
+def _off_diagonal(summary: Summary, kernel: Kernel, weight: Weight, h: Floats) -> Floats:
+    doubled = 2 if isinstance(kernel, Compact) else math.sqrt(2)  # how much further K∗K reaches than K
+    if jagged.is_rough(kernel):
+        weight, widths = jagged.tapered(weight), (jagged.TAPERED_DETAIL, 1.1 * doubled)
+    else:
+        widths = (1, doubled)
+    return summary.pair_sum(weight, h, diagonal=False, widths=widths, kernel=kernel)
+
+
+def _scan(summary: Summary, kernel: Kernel, method: str, bounds: Bounds | None) -> Scan:
+    grid = log_grid(*bounds or summary.default_bounds())
+    if jagged.is_listed(summary.sample, kernel):
+        return jagged.Distances(summary.sample, kernel).valleys(method, grid)
+    return find_minima(partial({"ucv": ucv_curve, "bcv": bcv_curve}[method], summary, kernel), grid)
+
+
+def _minima_notes(scan: Scan, kernel: Kernel, rule: str) -> tuple[Note, ...]:
+    if jagged.is_rough(kernel) and len(scan.candidates) > 4:
+        sentence = (
+            f"The {kernel.name} kernel makes the criterion jagged: it has {len(scan.candidates)} minima, and "
+            f'{rule} was taken; compare with kernel="triweight".'
         )
+        return (Note("several-minima", sentence),)
+    return scan.rival_notes("minima", rule)
+
+
+def _standard_error(sample: Sample, kernel: Kernel, method: str, h_bcv: float | None) -> float:
+    """(4.9) or (4.15), with R(f) and R(f″) estimated by (3.15) at BCV's bandwidth."""
+    functionals = KernelFunctionals(kernel)
+    functionals.need_theorem(method)
+    summary, pilot = Summary(sample), TRIWEIGHT if jagged.is_rough(kernel) else kernel
+    try:
+        h = np.array([h_bcv or bcv(summary, kernel=pilot).value])
+    except NoSelectionError as cause:
+        raise no_pilot(cause) from None
+    (roughness,) = h * _off_diagonal(summary, pilot, lambda h, omega: pilot.transform(h * omega) ** 2, h)
+    (curvature,) = 4 * (h * bcv_curve(summary, pilot, h) - pilot.roughness / sample.n)
+    # Both are in units of h, whose fifth power might overflow.
+    return float(h[0] * functionals.bandwidth_deviation(method, sample.n, roughness, curvature))

@@ -20,6 +20,9 @@ class Gaussian:
     reach = 8.0  # exp(−8²/2) is 1e-14
     highest_frequency = 9.0
 
+    def __reduce__(self) -> str:
+        return "GAUSSIAN"  # it is compared by identity, also after pickling
+
     def pdf(self, t: Floats) -> Floats:
         return np.exp(-0.5 * t * t) / math.sqrt(2 * math.pi)
 
@@ -70,6 +73,7 @@ class Compact:
 
 Kernel = Gaussian | Compact
 GAUSSIAN = Gaussian()
+TRIWEIGHT = Compact(3)
 
 
 def checked_kernel(kernel: Any) -> Kernel:

@@ -1,0 +1,158 @@
+"""Two bandwidths at once: the search over the plane, and its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bwlib.cells import Cells
+from bwlib.checks import Floats
+from bwlib.histograms.bins import Mesh
+from bwlib.kernel.bivariate_criterion import BinnedPairs, ListedPairs
+from bwlib.sample import Sample
+from bwlib.selection import NoSelectionError, Note, with_notes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Pair = tuple[float, float]
+
+_MOST_LISTED = 1000  # points
+_GRID = 2.0 ** (np.arange(-18, 11) / 6)  # in units of the normal rule, or of a fraction of it
+_CELL = 1 / 16
+_SHRINKS = (1, 4, 16)
+_RESOLVED = 5  # cells to a bandwidth
+_SLOPE_STEP = 1e-4
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BivariateSelection:
+    """Two chosen bandwidths.
+
+    Attributes:
+        value: The kernel's standard deviation along each column, in that column's unit.
+        grid, scores: The bandwidths scanned, a row for each column of the data, and the criterion, with
+            scores[i, j] at (grid[0, i], grid[1, j]). Both are empty for a closed formula.
+        candidates: Every local minimum found, by increasing h₁h₂.
+    """
+
+    value: Pair
+    method: str
+    grid: Floats = field(default_factory=lambda: np.empty((2, 0)))
+    scores: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    candidates: tuple[Pair, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        return with_notes(
+            f"bandwidths {self.value[0]:.4g} and {self.value[1]:.4g} by {self.method}", self.notes
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the criterion's contours, with the choice marked."""
+        ax = _contours(ax, self.grid, self.scores, self.value)
+        ax.plot(*self.value, "o", label=f"{self.method}: {self.value[0]:.3g}, {self.value[1]:.3g}")
+        ax.legend()
+        return ax
+
+
+class NoBivariateSelectionError(NoSelectionError):
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the surface that had no minimum."""
+        return _contours(ax, self.grid, self.scores, None)
+
+
+def _contours(ax: Axes | None, grid: Floats, scores: Floats, chosen: Pair | None) -> Axes:
+    import matplotlib.pyplot as plt
+    from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+    ax = plt.subplots()[1] if ax is None else ax
+    if scores.size:
+        levels = np.unique(np.quantile(scores, np.linspace(0.02, 0.9, 12)))
+        if chosen is not None:  # crowd the contours round the choice, whose basin may be shallow
+            i, j = (np.abs(np.log(axis / h)).argmin() for axis, h in zip(grid, chosen, strict=True))
+            rises = np.array([-0.5, -0.25, -0.1, 0.01, 0.03, 0.1, 0.25, 0.5, 1, 2, 4, 8])
+            levels = scores[i, j] + abs(scores[i, j]) * rises
+        ax.contour(*grid, scores.T, levels, colors="0.4", linewidths=0.8)
+    ax.set(xscale="log", yscale="log", xlabel="first bandwidth", ylabel="second bandwidth")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(FormatStrFormatter("%g"))
+        axis.set_minor_formatter(NullFormatter())
+    return ax
+
+
+def normal(points: Floats, margins: list[Sample]) -> BivariateSelection:
+    """hₖ = sₖ·n^(−1/6), which minimises the AMISE for independent normal columns."""
+    first, second = (margin.sd * len(points) ** (-1 / 6) for margin in margins)
+    return BivariateSelection(value=(first, second), method="normal")
+
+
+def bcv(points: Floats, margins: list[Sample]) -> BivariateSelection:
+    """The local minimum with the smallest h₁h₂ above the data's resolution.
+
+    The criterion tends to 0 as either bandwidth grows, so its lowest point means nothing.
+    """
+    n = len(points)
+    spreads = np.array([Mesh(margin, None, None).spread(Cells(margin).finest_detail) for margin in margins])
+    resolutions = np.array([margin.resolution for margin in margins])
+    centred = points - [margin.quantile(0.5) for margin in margins]
+    selection, refusal = None, None
+    # Correlated or clustered data call for far less than the normal rule, so the search may move down.
+    for shrink in _SHRINKS:
+        unit = spreads * n ** (-1 / 6) / shrink
+        scaled = centred / unit
+        pairs = ListedPairs(scaled) if n <= _MOST_LISTED else BinnedPairs(scaled, _CELL, _GRID[-1])
+        scores = pairs.bcv(_GRID, _GRID)
+        found = [h for h in _minima(pairs, scores) if (h * unit > resolutions).all()]
+        grid, scores = np.outer(unit, _GRID), scores / unit[0] / unit[1]
+        if found:
+            selection = _selection([h * unit for h in found], grid, scores)
+            if n <= _MOST_LISTED or found[0].min() >= _RESOLVED * _CELL:
+                break
+        elif selection:
+            break
+        refusal = refusal or NoBivariateSelectionError(
+            "bcv has no local minimum above the data's resolution. That is common in small, skewed or "
+            'coarsely rounded samples; take logarithms of skewed columns, or use "normal".',
+            grid,
+            scores,
+        )
+    if selection is None:
+        assert refusal
+        raise refusal
+    return selection
+
+
+def _selection(found: list[Floats], grid: Floats, scores: Floats) -> BivariateSelection:
+    candidates = tuple((float(h[0]), float(h[1])) for h in found)
+    sentence = f"The criterion has {len(found)} minima, and the least smooth was taken; plot it to compare."
+    notes = (Note("several-minima", sentence),) if len(found) > 1 else ()
+    return BivariateSelection(
+        value=candidates[0], method="bcv", grid=grid, scores=scores, candidates=candidates, notes=notes
+    )
+
+
+def _minima(pairs: ListedPairs | BinnedPairs, scores: Floats) -> list[Floats]:
+    """Descend from each grid point that is lower than its eight neighbours, and keep what stays inside."""
+    from scipy import optimize
+
+    def with_slope(logs: Floats, unit: float) -> tuple[float, Floats]:
+        near = pairs.bcv(*np.exp(logs[:, None] + _SLOPE_STEP * np.arange(-1, 2))) / unit
+        return near[1, 1], np.array([near[2, 1] - near[0, 1], near[1, 2] - near[1, 0]]) / (2 * _SLOPE_STEP)
+
+    logs = np.log(_GRID)
+    found: list[Floats] = []
+    for dip in np.argwhere(scores[1:-1, 1:-1] == sliding_window_view(scores, (3, 3)).min(axis=(2, 3))) + 1:
+        # A box keeps the first step from leaping the low ridge that parts a minimum from infinity.
+        box = logs[np.clip(dip[:, None] + [-2, 2], 0, len(logs) - 1)]
+        unit, options = abs(scores[tuple(dip)]), {"ftol": 1e-14, "gtol": 1e-7}
+        end = optimize.minimize(
+            with_slope, logs[dip], (unit,), "L-BFGS-B", True, bounds=box, options=options
+        ).x
+        if np.abs(box - end[:, None]).min() > 1e-6 and all(np.abs(end - old).max() > 1e-3 for old in found):
+            found.append(end)
+    return [np.exp(end) for end in sorted(found, key=np.sum)]
