@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pair_sums import Pairs
-from samples import KINDS, Z, normal
+from samples import KINDS, Z, codes, normal
 
 import bwlib
 from bwlib.kernel import jagged
@@ -38,6 +38,7 @@ def test_ties_weights_and_very_wide_bounds(method, power):
     selection = bwlib.bandwidth(x, method, kernel=power, weights=weights, bounds=(1e-40, 3))
     exact = [Pairs(x, weights).compact(method, power, h) for h in selection.grid[::-60]]
     assert selection.scores[::-60] == pytest.approx(exact, rel=1e-8)
+    assert "follows-rounding" in codes(selection)
 
 
 @every_criterion

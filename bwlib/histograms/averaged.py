@@ -1,6 +1,7 @@
 """The averaged shifted histogram and its frequency polygon, as densities."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from bwlib.checks import Bounds, Floats, InputError, checked_bounds, one_of, pos
 from bwlib.density import Density
 from bwlib.diagnostics import omission_notes
 from bwlib.histograms import shifts
-from bwlib.histograms.bins import Mesh
+from bwlib.histograms.bins import Bins, Mesh
 from bwlib.sample import checked_sample
 from bwlib.selection import Selection, with_notes
 
@@ -31,12 +32,15 @@ class AveragedHistogram(Density):
 
     def __init__(self, mesh: Mesh, delta: float, m: int, polygon: bool, selection: Selection | None) -> None:
         self._mesh = mesh
-        (self._bins,) = mesh.bins(np.array([delta]))
         self._spread = shifts.triweights(m) / m
         self.width, self.shifts, self.delta, self.origin = m * delta, m, delta, mesh.origin
         self.polygon = polygon
         self.bandwidth = self.width * math.sqrt(shifts.weights_for(m).sigma2 + (1 + polygon) / (12 * m**2))
         self.selection = selection
+
+    @cached_property
+    def _bins(self) -> Bins:
+        return next(self._mesh.bins(np.array([self.delta])))
 
     def __repr__(self) -> str:
         sample, kind = self._mesh.sample, "ASH polygon" if self.polygon else "ASH"

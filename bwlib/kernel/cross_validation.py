@@ -53,7 +53,7 @@ def ucv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
     scan = _scan(summary, kernel, "ucv", bounds)
     if not len(scan.candidates):
         raise no_minimum("ucv", scan, summary)
-    notes = (*_minima_notes(scan, kernel, "the lowest"), *scan.end_notes("sj"))
+    notes = (*_minima_notes(scan, summary.sample, kernel, "the lowest"), *scan.end_notes("sj"))
     error = partial(_standard_error, summary.sample, kernel, "ucv", None)
     return scan.select(scan.lowest, "ucv", notes=notes, _standard_error=error)
 
@@ -74,7 +74,7 @@ def bcv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
             f"{resolution:.3g}. That is common in small, skewed or coarsely rounded samples; "
             'use method="sj", or widen bounds= if you set them.'
         )
-    notes = _minima_notes(scan, kernel, "the first above the data's resolution")
+    notes = _minima_notes(scan, summary.sample, kernel, "the first above the data's resolution")
     error = partial(_standard_error, summary.sample, kernel, "bcv", float(resolved[0]))
     return scan.select(resolved[0], "bcv", notes=notes, _standard_error=error)
 
@@ -119,7 +119,13 @@ def _scan(summary: Summary, kernel: Kernel, method: str, bounds: Bounds | None) 
     return find_minima(partial({"ucv": ucv_curve, "bcv": bcv_curve}[method], summary, kernel), grid)
 
 
-def _minima_notes(scan: Scan, kernel: Kernel, rule: str) -> tuple[Note, ...]:
+def _minima_notes(scan: Scan, sample: Sample, kernel: Kernel, rule: str) -> tuple[Note, ...]:
+    if jagged.is_rough(kernel) and has_many_ties(sample):
+        sentence = (
+            f"The {kernel.name} kernel's criterion dips at the spacing of tied values, so this choice may "
+            'only follow the rounding; use kernel="gaussian", or bwlib.ash.'
+        )
+        return (Note("follows-rounding", sentence),)
     if jagged.is_rough(kernel) and len(scan.candidates) > 4:
         sentence = (
             f"The {kernel.name} kernel makes the criterion jagged: it has {len(scan.candidates)} minima, and "
