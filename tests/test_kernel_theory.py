@@ -90,6 +90,16 @@ def test_the_standard_error_is_consistent_and_pickles(method, kernel):
     assert selection.standard_error() == pytest.approx(truth, rel=0.2)  # its own noise is 7%
 
 
+@pytest.mark.parametrize("method", ["ucv", "bcv"])
+def test_a_large_sample_is_neither_viewed_nor_pickled_whole(method):
+    x = normal(1_000_000, 1)
+    selection = bwlib.bandwidth(x, method)
+    exact = bwlib.bandwidth(x, method, counts=np.ones(len(x))).interval()
+    x[:] = 0
+    assert selection.interval() == pytest.approx(exact, rel=1e-3)
+    assert len(pickle.dumps(selection)) < x.nbytes / 4
+
+
 def test_selecting_does_not_compute_the_interval(monkeypatch):
     monkeypatch.setattr(cross_validation, "_standard_error", lambda *_: 1 / 0)
     selection = bwlib.bandwidth(Z, "ucv")

@@ -15,6 +15,7 @@ from bwlib.kernel.summary import Summary, Weight
 from bwlib.sample import Sample
 from bwlib.search import Scan, find_minima, log_grid
 from bwlib.selection import NoSelectionError, Note, Selection
+from bwlib.sketch import Sketch
 
 
 def least_squares_weight(transform: Callable[[Floats], Floats], n: float) -> Weight:
@@ -54,7 +55,7 @@ def ucv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
     if not len(scan.candidates):
         raise no_minimum("ucv", scan, summary)
     notes = (*_minima_notes(scan, summary.sample, kernel, "the lowest"), *scan.end_notes("sj"))
-    error = partial(_standard_error, summary.sample, kernel, "ucv", None)
+    error = partial(_standard_error, _kept(summary, scan.lowest), kernel, "ucv", None)
     return scan.select(scan.lowest, "ucv", notes=notes, _standard_error=error)
 
 
@@ -75,7 +76,7 @@ def bcv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
             'use method="sj", or widen bounds= if you set them.'
         )
     notes = _minima_notes(scan, summary.sample, kernel, "the first above the data's resolution")
-    error = partial(_standard_error, summary.sample, kernel, "bcv", float(resolved[0]))
+    error = partial(_standard_error, _kept(summary, resolved[0]), kernel, "bcv", float(resolved[0]))
     return scan.select(resolved[0], "bcv", notes=notes, _standard_error=error)
 
 
@@ -133,6 +134,14 @@ def _minima_notes(scan: Scan, sample: Sample, kernel: Kernel, rule: str) -> tupl
         )
         return (Note("several-minima", sentence),)
     return scan.rival_notes("minima", rule)
+
+
+def _kept(summary: Summary, h: float) -> Sample:
+    """What a Selection holds for later: never a sketch, which views the user's array, and that may change."""
+    sample = summary.sample.resolving(h / 16)
+    if isinstance(sample, Sketch):
+        return Sample(sample.values, sample.weights, sample.squares, sample.total, sample.n, sample.omitted)
+    return sample
 
 
 def _standard_error(sample: Sample, kernel: Kernel, method: str, h_bcv: float | None) -> float:

@@ -14,6 +14,7 @@ from bwlib.kernel.kernels import Compact, Kernel
 from bwlib.kernel.summary import Weight
 from bwlib.sample import Sample
 from bwlib.search import Scan
+from bwlib.sketch import Sketch
 
 TAPERED_DETAIL = 0.2  # in bandwidths: the spectrum must be as fine as for a smooth kernel this narrow
 _TAPER = 40.0  # the value of hω at which the weight fades
@@ -27,7 +28,7 @@ def is_rough(kernel: Kernel) -> bool:
 
 
 def is_listed(sample: Sample, kernel: Kernel) -> bool:
-    return is_rough(kernel) and len(sample.values) <= _MOST_LISTED
+    return is_rough(kernel) and len(sample.values) <= _MOST_LISTED and not isinstance(sample, Sketch)
 
 
 def tapered(weight: Weight) -> Weight:
