@@ -55,7 +55,7 @@ def ucv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
     if not len(scan.candidates):
         raise no_minimum("ucv", scan, summary)
     notes = (*_minima_notes(scan, summary.sample, kernel, "the lowest"), *scan.end_notes("sj"))
-    error = partial(_standard_error, _kept(summary, scan.lowest), kernel, "ucv", None)
+    error = _deferred_error(summary, kernel, "ucv", scan.lowest)
     return scan.select(scan.lowest, "ucv", notes=notes, _standard_error=error)
 
 
@@ -76,7 +76,7 @@ def bcv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
             'use method="sj", or widen bounds= if you set them.'
         )
     notes = _minima_notes(scan, summary.sample, kernel, "the first above the data's resolution")
-    error = partial(_standard_error, _kept(summary, resolved[0]), kernel, "bcv", float(resolved[0]))
+    error = _deferred_error(summary, kernel, "bcv", float(resolved[0]))
     return scan.select(resolved[0], "bcv", notes=notes, _standard_error=error)
 
 
@@ -136,21 +136,24 @@ def _minima_notes(scan: Scan, sample: Sample, kernel: Kernel, rule: str) -> tupl
     return scan.rival_notes("minima", rule)
 
 
-def _kept(summary: Summary, h: float) -> Sample:
-    """What a Selection holds for later: never a sketch, which views the user's array, and that may change."""
-    sample = summary.sample.resolving(h / 16)
+def _deferred_error(summary: Summary, kernel: Kernel, method: str, h: float) -> Callable[[], float]:
+    sample, bounds = summary.sample.resolving(h / 64), None
     if isinstance(sample, Sketch):
-        return Sample(sample.values, sample.weights, sample.squares, sample.total, sample.n, sample.omitted)
-    return sample
+        # A sketch views the user's array, which may change. Its cells do not, but BCV must stay above them.
+        sample = Sample(sample.values, sample.weights, sample.squares, sample.total, sample.n, sample.omitted)
+        bounds = h / 4, max(summary.default_bounds()[1], 4 * h)
+    return partial(_standard_error, sample, kernel, method, h, bounds)
 
 
-def _standard_error(sample: Sample, kernel: Kernel, method: str, h_bcv: float | None) -> float:
+def _standard_error(
+    sample: Sample, kernel: Kernel, method: str, chosen: float, bounds: Bounds | None
+) -> float:
     """(4.9) or (4.15), with R(f) and R(f″) estimated by (3.15) at BCV's bandwidth."""
     functionals = KernelFunctionals(kernel)
     functionals.need_theorem(method)
     summary, pilot = Summary(sample), TRIWEIGHT if jagged.is_rough(kernel) else kernel
     try:
-        h = np.array([h_bcv or bcv(summary, kernel=pilot).value])
+        h = np.array([chosen if method == "bcv" else bcv(summary, bounds=bounds, kernel=pilot).value])
     except NoSelectionError as cause:
         raise no_pilot(cause) from None
     (roughness,) = h * _off_diagonal(summary, pilot, lambda h, omega: pilot.transform(h * omega) ** 2, h)
