@@ -6,8 +6,10 @@ The public interface is the names in `__all__`, here and in `bwlib.datasets`, `b
 
 from bwlib import datasets
 from bwlib.checks import InputError
+from bwlib.histograms.averaged import ash
 from bwlib.histograms.estimate import histogram
 from bwlib.histograms.widths import bin_width
+from bwlib.kernel.bivariate import bivariate_bandwidth, bivariate_kde
 from bwlib.kernel.comparison import characteristic, compare
 from bwlib.kernel.fit import kde
 from bwlib.kernel.local import local_bandwidth
@@ -28,8 +30,11 @@ __all__ = [
     "InputError",
     "NoSelectionError",
     "Selection",
+    "ash",
     "bandwidth",
     "bin_width",
+    "bivariate_bandwidth",
+    "bivariate_kde",
     "characteristic",
     "compare",
     "datasets",

@@ -1,8 +1,11 @@
 """Theory and tools for studying selectors on densities that are known."""
 
+from bwlib.study.ash_risk import ash_ise
 from bwlib.study.catalogue import MARRON_WAND, known_density
 from bwlib.study.densities import NormalMixture
 from bwlib.study.histogram_theory import HistogramTheory
+from bwlib.study.jackknife import pseudo_values
+from bwlib.study.kernel_theory import KernelTheory, augmented_ucv, kernel_functionals
 from bwlib.study.risk import h_amise, h_ise, h_mise, ise, mise
 from bwlib.study.runner import replicate
 from bwlib.study.shape import modes
@@ -11,15 +14,20 @@ from bwlib.study.weights import auto_shares, pilot_weights
 __all__ = [
     "MARRON_WAND",
     "HistogramTheory",
+    "KernelTheory",
     "NormalMixture",
+    "ash_ise",
+    "augmented_ucv",
     "auto_shares",
     "h_amise",
     "h_ise",
     "h_mise",
     "ise",
+    "kernel_functionals",
     "known_density",
     "mise",
     "modes",
     "pilot_weights",
+    "pseudo_values",
     "replicate",
 ]
