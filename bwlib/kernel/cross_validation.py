@@ -137,7 +137,7 @@ def _minima_notes(scan: Scan, sample: Sample, kernel: Kernel, rule: str) -> tupl
 
 
 def _deferred_error(summary: Summary, kernel: Kernel, method: str, h: float) -> Callable[[], float]:
-    sample, bounds = summary.sample.resolving(h / 64), None
+    sample, bounds = summary.sample.resolving(h / 32), None
     if isinstance(sample, Sketch):
         # A sketch views the user's array, which may change. Its cells do not, but BCV must stay above them.
         sample = Sample(sample.values, sample.weights, sample.squares, sample.total, sample.n, sample.omitted)
