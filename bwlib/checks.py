@@ -25,35 +25,56 @@ def as_floats(data: ArrayLike, name: str) -> Floats:
         array = np.asarray(data)
     except ValueError:
         raise InputError(f"{name} has rows of unequal length; pass one flat sequence of numbers.") from None
+    if array.dtype.kind in "iu" and array.itemsize == 8 and array.size:
+        _check_digits(int(array.min()), int(array.max()), name)
     if array.dtype.kind in "biuf":
-        floats = array.astype(np.float64, copy=False)
+        with np.errstate(over="ignore"):  # a long double beyond the range becomes infinite, and is refused
+            floats = array.astype(np.float64, copy=False)
     elif array.dtype.kind in "mM":
-        raise _dates_error(name)
+        raise _dates_error(name, durations=array.dtype.kind == "m")
     else:
         items = np.asarray(data, dtype=object)  # NumPy would turn the 1 of [1, "a"] into text as well
         floats = np.array([_as_float(item, name) for item in items.flat]).reshape(items.shape)
     return np.where(np.ma.getmaskarray(data), np.nan, floats) if np.ma.isMaskedArray(data) else floats
 
 
+def _check_digits(lowest: int, highest: int, name: str) -> None:
+    """Beyond 2⁵³ floats skip whole numbers, which matters if the data lie close together."""
+    largest = max(-lowest, highest)
+    if largest > 2**53 and 0 < highest - lowest < 1e6 * math.ulp(largest):
+        raise InputError(
+            f"{name} holds whole numbers near {largest:.3g} that differ only in digits that a float cannot "
+            f"keep; subtract the smallest first, as in {name} - {name}.min()."
+        )
+
+
 def _as_float(item: Any, name: str) -> float:
-    if isinstance(item, numbers.Real | Decimal):
-        return float(item)
-    if item is None or type(item).__name__ == "NAType":  # pandas.NA, without importing pandas
+    if isinstance(item, datetime.timedelta | np.timedelta64):  # NumPy's counts as a whole number
+        raise _dates_error(name, durations=True)
+    if isinstance(item, numbers.Real | Decimal | np.bool_):
+        try:
+            return float(item)
+        except OverflowError:
+            raise InputError(f"{name} holds a number that overflows a float; change its unit.") from None
+    if (
+        item is None or item is np.ma.masked or type(item).__name__ == "NAType"
+    ):  # pandas.NA, without importing pandas
         return math.nan
     if isinstance(item, str | bytes):
         raise InputError(
             f"{name} holds text, such as {item[:40]!r}; convert it to numbers first, "
             "for example with pandas.to_numeric."
         )
-    if isinstance(item, datetime.date | datetime.timedelta):
-        raise _dates_error(name)
+    if isinstance(item, datetime.date | np.datetime64) or type(item).__name__ == "Period":
+        raise _dates_error(name, durations=False)
     raise InputError(f"{name} holds a {type(item).__name__}; pass a list or an array of real numbers.")
 
 
-def _dates_error(name: str) -> InputError:
+def _dates_error(name: str, *, durations: bool) -> InputError:
+    kind, dtype, unit = ("durations", "m8", "days") if durations else ("dates", "M8", "days since 1970")
     return InputError(
-        f"{name} holds dates or durations; convert them to numbers in a unit of your choice, "
-        f"for example ({name} - {name}.min()) / np.timedelta64(1, 'D') for days."
+        f"{name} holds {kind}; convert them to numbers, for example to {unit} with "
+        f"(np.asarray({name}, '{dtype}[us]') - np.zeros(1, '{dtype}[us]')) / np.timedelta64(1, 'D')."
     )
 
 

@@ -6,9 +6,16 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NoReturn
 
 from bwlib import __version__
-from bwlib.checks import InputError, whole_number
+from bwlib.checks import InputError, one_of, whole_number
+from bwlib.commands import select
+from bwlib.commands.output import check_destination
+from bwlib.kernel.selectors import SELECTORS
+from bwlib.reading import Request, read_column
+from bwlib.reading.sources import Source, name_of, printable
+from bwlib.selection import NoSelectionError
 
 _NOTEBOOK_PACKAGES = ("ipykernel", "nbformat", "papermill")
 _REBUILD_EXAMPLES = """examples:
@@ -16,18 +23,96 @@ _REBUILD_EXAMPLES = """examples:
   bwlib rebuild --quick --out class      fewer replications, into ./class
   bwlib rebuild histogram -p seed 7      one notebook with another seed, into ./bwlib-out"""
 
+_SELECT_EXAMPLES = """examples:
+  bwlib select heights.csv                        a file with one column of numbers
+  bwlib select survey.xlsx --column age --plot age.png
+  bwlib select tally.csv --column mass --counts n --method sj --format json
+  cut -f3 log.tsv | bwlib select -                from standard input"""
+_REPORT_EXAMPLES = """examples:
+  bwlib report heights.csv                        writes report.html
+  bwlib report survey.xlsx --column age -o age.html"""
+_EXAMPLES = """examples:
+  bwlib select heights.csv                        bandwidths for your own data
+  bwlib report heights.csv -o report.html         the same with figures, as a page
+  bwlib rebuild --quick                           run the papers' notebooks"""
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {printable(message)}; see {self.prog} --help.\n")
+
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="bwlib", description="How much should I smooth? Classic papers, rebuilt."
+    parser = _Parser(
+        prog="bwlib", description="How much should I smooth? Classic papers, rebuilt.", epilog=_EXAMPLES
     )
     parser.add_argument("--version", action="version", version=f"bwlib {__version__}")
-    rebuild = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for add in (_add_select, _add_report, _add_rebuild):
+        add(commands)
+    return parser
+
+
+def _add_file_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="CSV, TSV, text, xlsx or npy; - for standard input")
+    command.add_argument("--column", metavar="NAME", help="its name, or its position counted from 1")
+    command.add_argument("--counts", metavar="NAME", help="a column that says how often each value occurred")
+    add = command.add_argument_group("the file's form, needed only when a message asks for it").add_argument
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--separator", metavar="SEP", help="one character, or tab, space or none")
+    add("--encoding", metavar="NAME", help="such as cp1250")
+    add("--sheet", metavar="NAME", help="a workbook's sheet")
+    add("--header", type=int, metavar="LINE", help="the line with the names, or 0 for none")
+    add("--skip", type=int, action="append", default=[], metavar="LINE", help="leave a line out; repeatable")
+    add("--missing", action="append", default=[], metavar="TEXT", help="a missing-value code; repeatable")
+
+
+def _add_select(commands: Any) -> None:
+    command = commands.add_parser(
+        "select",
+        help="choose a bandwidth for a column of your own file",
+        description="Print the recommended bandwidth, every selector's, and their notes.",
+        epilog=_SELECT_EXAMPLES,
+    )
+    command.set_defaults(command=_select)
+    _add_file_arguments(command)
+    methods = ", ".join(SELECTORS)
+    command.add_argument("--method", default="auto", metavar="NAME", help=f"the one to put first: {methods}")
+    command.add_argument("--format", choices=select.FORMATS, default="table", help="default: table")
+    command.add_argument(
+        "--plot", type=Path, metavar="OUT.png", help="also draw the estimate: png, pdf or svg"
+    )
+
+
+def _add_report(commands: Any) -> None:
+    command = commands.add_parser(
+        "report",
+        help="write a page of figures and advice on a column of your own file",
+        description="Run the notebook 'Your own data' into one HTML file that opens offline.",
+        epilog=_REPORT_EXAMPLES,
+    )
+    command.set_defaults(command=_report)
+    _add_file_arguments(command)
+    command.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("report.html"),
+        metavar="OUT.html",
+        help="default: report.html",
+    )
+
+
+def _add_rebuild(commands: Any) -> None:
+    rebuild = commands.add_parser(
         "rebuild",
         help="run the notebooks; write them, their figures and the scorecard",
         description="Run notebooks, and write notebooks/, figures/ and figures/scorecard.csv.",
         epilog=_REBUILD_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     rebuild.set_defaults(command=_rebuild)
     rebuild.add_argument(
@@ -59,14 +144,53 @@ def _parser() -> argparse.ArgumentParser:
     rebuild.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the replications on this Dask cluster (extra: dask)"
     )
-    return parser
+
+
+def _need(command: str, *packages: str) -> None:
+    if missing := [name for name in packages if importlib.util.find_spec(name) is None]:
+        raise InputError(
+            f'{command} needs {", ".join(missing)}; install the extra: pip install "bwlib[notebooks]".'
+        )
+
+
+def _source(arguments: argparse.Namespace) -> Source:
+    if arguments.file != "-":
+        return str(arguments.file)
+    if sys.stdin is None:
+        raise InputError("Standard input is closed; name a file.")
+    return sys.stdin.buffer
+
+
+def _reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    names = ("column", "counts", "decimal", "separator", "encoding", "sheet", "header", "skip", "missing")
+    return {name: getattr(arguments, name) for name in names}
+
+
+def _select(arguments: argparse.Namespace) -> int:
+    method, source = one_of(arguments.method, SELECTORS, "method"), _source(arguments)
+    if arguments.plot:
+        check_destination(arguments.plot, _PICTURES, arguments.file)
+    reading = read_column(source, Request(**_reading_options(arguments), as_flags=True))
+    found = select.examine(reading, name_of(source), method)
+    if arguments.plot:
+        select.save_plot(found, arguments.plot)
+    text, encoding = select.FORMATS[arguments.format](found), sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+    return 0
+
+
+def _report(arguments: argparse.Namespace) -> int:
+    _need("report", *_NOTEBOOK_PACKAGES, "nbconvert")
+    from bwlib.commands.report import write_report
+
+    check_destination(arguments.output, (".html", ".htm"), arguments.file)
+    write_report(_source(arguments), _reading_options(arguments), arguments.output)
+    print(f"Wrote {name_of(arguments.output)}")
+    return 0
 
 
 def _rebuild(arguments: argparse.Namespace) -> int:
-    if missing := [name for name in _NOTEBOOK_PACKAGES if importlib.util.find_spec(name) is None]:
-        raise InputError(
-            f'rebuild needs {", ".join(missing)}; install the extra: pip install "bwlib[notebooks]".'
-        )
+    _need("rebuild", *_NOTEBOOK_PACKAGES)
     from bwlib.compendium.rebuild import rebuild
 
     jobs = whole_number(arguments.jobs, "--jobs", 1)
@@ -82,8 +206,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
         return int(arguments.command(arguments))
-    except (InputError, OSError) as error:
-        print(f"bwlib: {error}", file=sys.stderr)
-        return 2
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, NoSelectionError, OSError) as error:
+        print(f"bwlib: {printable(str(error))}", file=sys.stderr)
+        return 1 if isinstance(error, NoSelectionError) else 2
+    except MemoryError:
+        print("bwlib: out of memory; save the data as values with their counts, or as npy.", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130

@@ -1,9 +1,13 @@
 """Good input in its many forms, and bad input with its cause and remedy."""
 
+import datetime
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
-from samples import Z, codes
+from samples import Z, codes, normal
 
 import bwlib
 from bwlib.sample import checked_sample
@@ -27,6 +31,7 @@ BAD_DATA = [
     ({1, 2}, {}, "set.*list"),
     (pd.date_range("2020", periods=3), {}, "dates.*convert"),
     ([1, 2, 1e300], {}, "overflows.*unit"),
+    ([1, 2, 10**400], {}, "overflows.*unit"),
     ([1, 2, 3], {"counts": [1, -1, 1]}, "counts has negative.*0 or more"),
     ([1, 2, 3], {"counts": [1, 0.5, 1]}, "whole numbers.*weights="),
     ([1, 2, 3], {"counts": [1, 1]}, "length 2.*length 3"),
@@ -127,3 +132,71 @@ def test_quantiles_are_numpys(x):
 )
 def test_the_rounding_step_is_recognised(x, step):
     assert (checked_sample(x).step or 0) == pytest.approx(step, rel=1e-5)
+
+
+@pytest.mark.parametrize("code", np.typecodes["AllInteger"] + np.typecodes["Float"])
+def test_every_number_type_over_its_whole_range(code):
+    kind = np.dtype(code)
+    top = np.iinfo(kind).max if kind.kind in "iu" else min(np.finfo(kind).max, np.float64(1e140))
+    x = (0.99 * float(top) * (np.abs(Z) if kind.kind == "u" else Z) / np.abs(Z).max()).astype(kind)
+    for function in (bwlib.bandwidth, bwlib.bin_width):
+        assert function(x.astype(kind.newbyteorder())).value == function([float(v) for v in x]).value
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        np.ma.masked_array([*Z, 1e9], [0] * len(Z) + [1]),
+        pd.Series([*Z, None], dtype="Float64"),
+        pd.DataFrame({"x": pd.array([*Z, None], dtype="Float64")}),
+        pd.Series([*Z, pd.NA], dtype=object),
+        pd.Series([*Z, None], dtype="category"),
+        pl.Series([*Z, None]),
+        pl.DataFrame({"x": [*Z, None]}),
+        [*map(Decimal, Z), None],
+    ],
+    ids=lambda x: type(x).__name__,
+)
+def test_each_containers_missing_value(x):
+    with pytest.raises(bwlib.InputError, match="1 missing"):
+        bwlib.bandwidth(x)
+    assert bwlib.bandwidth(x, nan_policy="omit").value == bwlib.bandwidth(Z).value
+
+
+DAYS = [datetime.date(1970, 1, day) for day in (2, 4, 9)]
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        DAYS,
+        np.array(DAYS, "M8[D]"),
+        pd.Series(pd.to_datetime(DAYS)),
+        pd.Series(pd.to_datetime(DAYS, utc=True)),
+        pl.Series(DAYS),
+        [datetime.timedelta(days) for days in (1, 3, 8)],
+        pd.to_timedelta([1, 3, 8], "D"),
+        pl.Series([datetime.timedelta(days) for days in (1, 3, 8)]),
+    ],
+    ids=lambda x: type(x).__name__,
+)
+def test_the_advice_on_dates_works_as_typed(x):
+    with pytest.raises(bwlib.InputError, match="convert them") as raised:
+        bwlib.bandwidth(x)
+    advice = str(raised.value).split(" with ")[1].removesuffix(".")
+    assert eval(advice, {"np": np, "x": x}).tolist() == [1, 3, 8]
+
+
+@pytest.mark.parametrize("n", [200, 50_000])
+def test_whole_numbers_that_a_float_would_merge_are_refused(n):
+    with pytest.raises(bwlib.InputError, match="subtract the smallest"):
+        bwlib.bandwidth(2**62 + (1000 * normal(n, 0)).astype(np.int64))
+
+
+@pytest.mark.parametrize("function", [*ENTRY_POINTS, bwlib.compare, bwlib.characteristic])
+def test_input_is_never_written_to(function):
+    x, weights, counts = np.append(Z, np.nan), np.exp(np.append(Z, 0)), np.ones(len(Z) + 1)
+    before = np.array([x, weights, counts])
+    function(x, nan_policy="omit")
+    function(x[:-1], weights=weights[:-1], counts=counts[:-1])
+    np.testing.assert_array_equal([x, weights, counts], before)

@@ -1,5 +1,7 @@
 """What must hold for any sample: shift, scale, order, counts and weights."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -95,3 +97,38 @@ def test_any_finite_input_gets_a_value_or_a_reason(x):
         assert np.isnan(value) or 0 < value < np.inf
     for estimate in (bwlib.kde(x), bwlib.kde(x, kernel="biweight"), bwlib.histogram(x, "scott")):
         assert np.isfinite(estimate.pdf(x)).all()
+
+
+def awkward(seed):
+    """A few clumps, each of any size, place and spread, some rounded; and perhaps wild counts or weights."""
+    rng = np.random.default_rng(seed)
+    clumps = []
+    for _ in range(rng.integers(1, 5)):
+        size, span = int(10 ** rng.uniform(0, 3)), rng.choice([2, 12, 300])
+        clump = rng.choice([rng.standard_normal, rng.standard_cauchy, rng.standard_exponential])(size)
+        clump = rng.choice([clump, clump.round(1), clump.round(), 0 * clump])
+        centre, spread = 10 ** rng.uniform(-span, span, 2)
+        clumps.append(rng.integers(-1, 2) * centre + spread * clump)
+    x = np.concatenate(clumps)
+    extras = [
+        {},
+        {},
+        {"counts": (10 ** rng.uniform(-1, 9, len(x))).round()},
+        {"weights": 10 ** rng.uniform(-9, 9, len(x))},
+    ]
+    return x, extras[rng.integers(4)]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_awkward_samples_get_a_value_or_a_reason(seed):
+    x, extras = awkward(seed)
+    try:
+        estimate = bwlib.kde(x, **extras, support=(x.min(), None))
+    except bwlib.InputError as error:
+        assert re.search("distinct values|overflows|underflows", str(error))
+        return
+    assert 0 < estimate.bandwidth < np.inf
+    assert np.isfinite(estimate(x)).all()
+    for chooser in CHOOSERS:
+        value = chosen(chooser, x, **extras)
+        assert np.isnan(value) or 0 < value < np.inf

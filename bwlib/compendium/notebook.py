@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from bwlib.checks import InputError
 from bwlib.compendium.scorecard import ROWS_MIME_TYPE
 
 OUTPUT_PARAMETER = "output_dir"
+PATH_PARAMETER = "path"
 _OUTPUT_CELL = "bwlib-output-dir"
 _INJECTED_TAG = "injected-parameters"
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -94,6 +96,8 @@ class Notebook:
 
 def parsed_parameter(name: str, text: str, default: Any) -> Any:
     """`text` as a value of the default's type. papermill would pass "1e-3" and "false" on as text."""
+    if name == PATH_PARAMETER and text:  # the notebook runs in another folder
+        return str(Path(os.path.expanduser(text)).absolute())  # noqa: PTH111
     if isinstance(default, str):
         return text
     try:

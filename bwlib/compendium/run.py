@@ -53,6 +53,9 @@ class Run:
         """papermill takes `sys.exit()` in a cell for success, and skips the cells below it."""
         return self._process.poll() == 0 and not self._error()
 
+    def wait(self) -> None:
+        self._process.wait()
+
     def stop(self) -> None:
         self._process.terminate()
         try:

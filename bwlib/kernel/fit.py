@@ -4,12 +4,13 @@ from numpy.typing import ArrayLike
 
 from bwlib.checks import InputError, one_of
 from bwlib.kernel.estimate import KernelDensity
-from bwlib.kernel.kernels import GAUSSIAN, checked_kernel
+from bwlib.kernel.kernels import GAUSSIAN, Kernel, checked_kernel
 from bwlib.kernel.local import LOCAL_METHODS, LocalBandwidth, select_locally
+from bwlib.kernel.reflected import ReflectedDensity, checked_support
 from bwlib.kernel.selectors import SELECTORS, select
 from bwlib.kernel.summary import Summary
 from bwlib.kernel.variable import VariableKernelDensity
-from bwlib.sample import checked_sample
+from bwlib.sample import Sample, checked_sample
 from bwlib.selection import Selection, value_of
 
 
@@ -20,13 +21,16 @@ def kde(
     kernel: str | int = "gaussian",
     counts: ArrayLike | None = None,
     weights: ArrayLike | None = None,
+    support: tuple[float | None, float | None] | None = None,
     nan_policy: str = "raise",
-) -> KernelDensity | VariableKernelDensity:
+) -> KernelDensity | VariableKernelDensity | ReflectedDensity:
     """A kernel density estimate, with `pdf`, `cdf`, `sample` and `plot`.
 
     Args:
         bandwidth: A method of `bwlib.bandwidth` or `bwlib.local_bandwidth`, a result of either,
             or a number: the kernel's standard deviation, in x's unit.
+        support: The limits (lower, upper) of the possible values, with None for no limit. Mass that
+            would spill over them is reflected back. The bandwidth is chosen as it is without them.
 
     The other arguments are those of `bwlib.bandwidth`.
 
@@ -36,6 +40,14 @@ def kde(
     """
     chosen_kernel = checked_kernel(kernel)
     sample = checked_sample(x, counts, weights, nan_policy)
+    limits = checked_support(support, sample)
+    estimate = _unbounded(sample, bandwidth, chosen_kernel)
+    return estimate if limits is None else ReflectedDensity(estimate, sample, chosen_kernel, limits)
+
+
+def _unbounded(
+    sample: Sample, bandwidth: str | float | Selection | LocalBandwidth, chosen_kernel: Kernel
+) -> KernelDensity | VariableKernelDensity:
     if isinstance(bandwidth, str):
         method = one_of(bandwidth, [*SELECTORS, *LOCAL_METHODS], "bandwidth method")
         if method in LOCAL_METHODS:

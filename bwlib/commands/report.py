@@ -1,0 +1,103 @@
+"""`bwlib report`: the notebook "Your own data", run on a file and saved as one page without scripts."""
+
+import html
+import re
+import signal
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbconvert import HTMLExporter
+
+from bwlib import resources
+from bwlib.checks import InputError
+from bwlib.commands.output import write_whole
+from bwlib.commands.select import summary_of
+from bwlib.compendium.notebook import Notebook
+from bwlib.compendium.run import Run
+from bwlib.reading import Request, read_column
+from bwlib.reading.sources import Source, name_of, on_disk
+
+NOTEBOOK = resources.NOTEBOOKS / "70-your-own-data.ipynb"
+_FIRST_HEADING, _END_HEADING = "## The data", "## In your own code"
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 54em; margin: 2em auto; padding: 0 1em }}
+img {{ max-width: 100% }}
+pre {{ white-space: pre-wrap; background: #f5f5f5; padding: 0.7em }}
+table {{ border-collapse: collapse; border: 0; margin: 1em 0 }}
+th, td {{ border: 0; border-bottom: 1px solid #ddd; padding: 0.25em 0.7em;
+  text-align: left; vertical-align: top }}
+.anchor-link {{ display: none }}
+</style>
+</head>
+<body>
+<h1>{title}</h1>
+{body}
+</body>
+</html>
+"""
+
+
+def write_report(source: Source, options: Mapping[str, Any], output: Path) -> None:
+    name = name_of(source)
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # and so clean up
+    try:
+        with on_disk(source) as (path, _), tempfile.TemporaryDirectory(prefix="bwlib-") as scratch:
+            # A fault in the file is found here, at once, and told in the command's own terms.
+            reading = read_column(path, Request(**options, as_flags=True), name)
+            summary_of(reading, name)
+            parameters = {
+                "path": str(path.resolve()),
+                "column": options["column"] or "",
+                "counts": options["counts"] or "",
+                "options": {key: value for key, value in options.items() if key not in ("column", "counts")}
+                | {"as_flags": True},
+            }
+            executed = _executed(parameters, Path(scratch))
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    title = f"How much should I smooth? {Path(name).name}, {reading.name}"
+    write_whole(output, _page(executed, title).encode("utf-8", "replace"))
+
+
+def _executed(parameters: Mapping[str, Any], scratch: Path) -> nbformat.NotebookNode:
+    notebook = Notebook.read(NOTEBOOK)
+    del notebook.node.cells[_position(notebook.node, _END_HEADING) :]
+    run = Run(notebook, parameters, scratch)
+    try:
+        run.wait()
+    finally:
+        run.stop()
+    if not run.succeeded:
+        raise InputError(f"The report failed {run.place()}: {run.failure()}")
+    return nbformat.reads(run.outputs()[Path("notebooks", NOTEBOOK.name)].decode("utf-8"), 4)
+
+
+def _position(node: nbformat.NotebookNode, heading: str) -> int:
+    return next(k for k, cell in enumerate(node.cells) if cell.source.startswith(heading))
+
+
+def _page(executed: nbformat.NotebookNode, title: str) -> str:
+    del executed.cells[: _position(executed, _FIRST_HEADING)]
+    for cell in executed.cells:
+        if cell.cell_type == "markdown":  # the other notebooks are not beside the page
+            cell.source = re.sub(r"\[([^\]]+)\]\([^)]+\)", r"\1", cell.source)
+        else:  # such as matplotlib's warning that its font lacks a letter
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            for output in cell.outputs:
+                if "image/png" in output.get("data", {}):
+                    output.metadata["image/png"] = {"alt": "A figure, described in the caption below"}
+    exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
+    exporter.exclude_input_prompt = True
+    return _PAGE.format(title=html.escape(title), body=exporter.from_notebook_node(executed)[0])

@@ -1,0 +1,157 @@
+"""`bwlib select`: the recommended bandwidth and every selector's, as a table, CSV or JSON."""
+
+import csv
+import io
+import json
+import math
+import shutil
+import textwrap
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bwlib.checks import InputError
+from bwlib.commands.output import write_whole
+from bwlib.histograms.plain import plain_histogram
+from bwlib.kernel.estimate import KernelDensity
+from bwlib.kernel.kernels import GAUSSIAN
+from bwlib.kernel.selectors import SELECTORS, select_plainly
+from bwlib.kernel.summary import Summary, summarised
+from bwlib.reading import Reading
+from bwlib.reading.sources import printable
+from bwlib.selection import NoSelectionError, Note
+
+
+@dataclass(frozen=True)
+class Answer:
+    method: str
+    value: float | None
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Every selector's answer, the chosen method's first, and the notes on the file and the sample."""
+
+    file: str
+    column: str
+    summary: Summary
+    missing: int
+    answers: list[Answer]
+    notes: tuple[Note, ...]
+
+    @property
+    def n(self) -> int:
+        return round(self.summary.sample.total)
+
+
+def summary_of(reading: Reading, file: str) -> Summary:
+    try:
+        return summarised(reading.values, reading.counts, None, "omit")
+    except InputError as error:
+        raise InputError(f"{file}, {reading.name!r}: {error}") from None
+
+
+def examine(reading: Reading, file: str, method: str) -> Findings:
+    """Raises NoSelectionError if the chosen method has no answer."""
+    summary = summary_of(reading, file)
+    answers = []
+    for name in dict.fromkeys([method, *SELECTORS]):
+        try:
+            selection = select_plainly(summary, name, GAUSSIAN, None)
+            answers.append(Answer(name, selection.value, selection.notes))
+        except NoSelectionError as error:
+            if name == method:
+                raise
+            answers.append(Answer(name, None, (Note("no-selection", str(error)),)))
+    notes = (*reading.notes, *(note for note in summary.notes if note.code != "omitted"))
+    return Findings(file, reading.name, summary, summary.sample.omitted, answers, notes)
+
+
+def as_table(found: Findings) -> str:
+    width = max(shutil.get_terminal_size((100, 24)).columns, 60)
+
+    def wrapped(start: str, text: str) -> str:
+        indent = " " * len(start)
+        return textwrap.fill(text, width, initial_indent=start, subsequent_indent=indent) or start.rstrip()
+
+    chosen = found.answers[0]
+    left_out = f", leaving out {found.missing:,} missing" if found.missing else ""
+    title = "Recommended bandwidth" if chosen.method == "auto" else "Bandwidth"
+    lines = [
+        f"{found.file}, {printable(found.column)}: {found.n:,} values{left_out}",
+        f"{title}: {chosen.value:.4g} ({chosen.method}; the Gaussian kernel's standard deviation)",
+        *(wrapped("note: ", note) for note in found.notes),
+        "",
+        f"{'method':13}{'bandwidth':>10}  notes",
+    ]
+    for answer in found.answers:
+        value = "none" if answer.value is None else f"{answer.value:.4g}"
+        lines.append(wrapped(f"{answer.method:13}{value:>10}  ", " ".join(answer.notes)))
+    return "\n".join(lines) + "\n"
+
+
+def _inert(text: str) -> str:
+    """Spreadsheets run a cell that starts like a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def as_csv(found: Findings) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["method", "value", "column", "n", "missing", "codes", "notes"])
+    column = _inert(printable(found.column))
+    for answer in found.answers:
+        notes = (*answer.notes, *found.notes)
+        codes = " ".join(note.code for note in notes)
+        writer.writerow(
+            [answer.method, answer.value, column, found.n, found.missing, codes, _inert(" ".join(notes))]
+        )
+    return text.getvalue()
+
+
+def as_json(found: Findings) -> str:
+    def coded(notes: tuple[Note, ...]) -> list[dict[str, str]]:
+        return [{"code": note.code, "text": str(note)} for note in notes]
+
+    document: dict[str, Any] = {
+        "file": found.file,
+        "column": found.column,
+        "n": found.n,
+        "missing": found.missing,
+        "method": found.answers[0].method,
+        "value": found.answers[0].value,
+        "notes": coded(found.notes),
+        "selectors": [{"method": a.method, "value": a.value, "notes": coded(a.notes)} for a in found.answers],
+    }
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+FORMATS: dict[str, Callable[[Findings], str]] = {"table": as_table, "csv": as_csv, "json": as_json}
+
+
+def save_plot(found: Findings, path: Path) -> None:
+    """The chosen estimate over a histogram."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    sample, chosen = found.summary.sample, found.answers[0]
+    with (
+        style.context(Path(__file__).parents[1] / "compendium" / "style.mplstyle"),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the label shows it plainly enough
+        figure = Figure()
+        ax = figure.subplots()
+        bars = plain_histogram(sample.values, sample.weights)
+        bars.plot(ax, color="0.6", linewidth=0.8, label="histogram")
+        estimate = KernelDensity(sample, GAUSSIAN, chosen.value or math.nan, None)
+        estimate.plot(ax, color="C0", linestyle="-", label=f"{chosen.method}, h = {chosen.value:.3g}")
+        ax.set_xlabel(printable(found.column)[:80], parse_math=False)
+        ax.set_title(Path(found.file).name[:80], parse_math=False)
+        ax.legend()
+        picture = io.BytesIO()
+        figure.savefig(picture, format=path.suffix[1:].lower())
+    write_whole(path, picture.getvalue())

@@ -1,0 +1,125 @@
+"""A kernel estimate that keeps its mass between limits, by reflection."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from bwlib.checks import Bounds, Floats, InputError
+from bwlib.density import Density
+from bwlib.kernel.estimate import KernelDensity
+from bwlib.kernel.kernels import Kernel
+from bwlib.kernel.variable import VariableKernelDensity
+from bwlib.sample import Sample
+
+_WIDEST = 10  # bandwidth over the support's width; the estimate is flat long before
+
+
+def checked_support(support: Any, sample: Sample) -> Bounds | None:
+    """The limits, infinite where there is none; None if both are."""
+    if support is None:
+        return None
+    try:
+        lower, upper = (
+            far if end is None else end for end, far in zip(support, (-math.inf, math.inf), strict=True)
+        )
+    except (TypeError, ValueError):
+        lower = upper = None
+    if not (isinstance(lower, numbers.Real) and isinstance(upper, numbers.Real) and lower < upper):
+        raise InputError(
+            f"support is {support!r}; pass (lower, upper), such as (0, 1), or (0, None) for no upper limit."
+        )
+    lowest, highest = sample.values[[0, -1]].tolist()
+    if lowest < lower or highest > upper:
+        stray = lowest if lowest < lower else highest
+        raise InputError(
+            f"x has the value {stray!r}, outside the support {support!r}; correct it, or widen support=."
+        )
+    return None if (lower, upper) == (-math.inf, math.inf) else (float(lower), float(upper))
+
+
+class ReflectedDensity(Density):
+    """f̂(y) + f̂(2a − y) for y ≥ a, and likewise at b; between two limits the mirror images repeat.
+
+    It is level at a limit, so there its bias is of order h unless the true density is level too.
+
+    Attributes:
+        support: The limits (a, b), infinite where there is none.
+        bandwidth, kernel, selection: Those of the estimate that is reflected.
+    """
+
+    def __init__(
+        self, free: KernelDensity | VariableKernelDensity, data: Sample, kernel: Kernel, support: Bounds
+    ) -> None:
+        self._free = free
+        self.support = lower, upper = support
+        self.bandwidth, self.kernel, self.selection = free.bandwidth, free.kernel, free.selection
+        if isinstance(free, KernelDensity):
+            h = free.bandwidth
+        else:
+            h = 2 * float(free.bandwidth(free.bandwidth.points).max())  # its spline can overshoot
+        if h > _WIDEST * (upper - lower):
+            raise InputError(
+                f"The bandwidth is over {_WIDEST} times the support's width, {upper - lower:g}; "
+                "give both in the data's unit."
+            )
+        # A limit that no mass reaches reflects nothing, and could be too far away for safe arithmetic.
+        reach = kernel.reach * h
+        self._mirrors = [
+            end for end, edge in zip(support, data.values[[0, -1]], strict=True) if abs(end - edge) <= reach
+        ]
+        self._period = 2 * (upper - lower)
+        self._repeats = math.ceil(reach / self._period + 0.5)
+        if reach > upper - lower or len(self._mirrors) == 2:
+            self._mirrors = [lower, upper]
+
+    def __repr__(self) -> str:
+        headline, *notes = repr(self._free).split("\n")
+        heeded = {
+            f"  note: {note}" for note in getattr(self.selection, "notes", ()) if note.code == "boundary"
+        }
+        support = f"on [{self.support[0]:g}, {self.support[1]:g}]"
+        return "\n".join([f"{headline}, {support}", *(note for note in notes if note not in heeded)])
+
+    def _images(self, points: Floats) -> tuple[Floats, Floats]:
+        """The points that fold onto each of these: one row for each shift, and for each mirror image."""
+        if len(self._mirrors) < 2:
+            return points[None], np.array([2 * end - points for end in self._mirrors]).reshape(
+                -1, len(points)
+            )
+        shifts = self._period * np.arange(-self._repeats, self._repeats + 1)[:, None]
+        return points + shifts, 2 * self._mirrors[0] - points + shifts
+
+    def _pdf(self, points: Floats) -> Floats:
+        inside = np.clip(points, *self.support)
+        return self._free.pdf(np.concatenate(self._images(inside))).sum(axis=0) * (inside == points)
+
+    def _cdf(self, points: Floats) -> Floats:
+        lower, upper = self.support
+        shifted, mirrored = (
+            self._free.cdf(images).sum(axis=0) for images in self._images(np.clip(points, lower, upper))
+        )
+        below = shifted - mirrored + (self._mirrors == [upper])
+        return np.where(points <= lower, 0, np.where(points >= upper, 1, below))
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Floats:
+        draws = self._free.sample(size, rng)
+        if len(self._mirrors) == 2:
+            lower, upper = self.support
+            draws = upper - np.abs((draws - lower) % self._period - self._period / 2)
+        else:
+            draws = 2 * np.clip(draws, *self.support) - draws
+        return np.clip(draws, *self.support)
+
+    def _outline(self) -> tuple[Floats, Floats]:
+        free_points = self._free._outline()[0]
+        points = np.unique(np.clip(free_points, *self.support))
+        if len(self._mirrors) == 2:
+            points = np.union1d(points, np.linspace(*self.support, 65))
+        heights = self.pdf(points)
+        for end, place in zip(self.support, (0, len(points) + 1), strict=True):
+            if end in points:  # the drop to zero
+                place = min(place, len(points))
+                points, heights = np.insert(points, place, end), np.insert(heights, place, 0)
+        return points, heights

@@ -1,0 +1,88 @@
+"""One column of numbers from a file as people save it: `read_sample`, and `read_column` beneath it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+from bwlib.checks import Floats, InputError
+from bwlib.reading import sources
+from bwlib.reading.arrays import read_array
+from bwlib.reading.body import Reading, read_body
+from bwlib.reading.layout import find_layout
+from bwlib.reading.request import Column, Request
+from bwlib.reading.text import TextTable
+from bwlib.reading.workbook import chosen_sheet, opened_workbook
+
+
+def read_sample(
+    path: sources.Source,
+    column: Column | None = None,
+    *,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    header: int | None = None,
+    skip: int | Iterable[int] = (),
+    missing: str | float | Iterable[str | float] = (),
+) -> Floats:
+    """Read one column of numbers from CSV, TSV, whitespace-separated text, xlsx or npy.
+
+    The file's form is recognised from its content, so an option is needed only when an error asks for it.
+    Missing cells become NaN. They, and any line that is not read as data, are reported in a warning.
+    An npy file is memory-mapped, read-only and in its own number type.
+
+    Args:
+        path: A path, or an open file.
+        column: A name, in any case, or a position counted from 1. Needed if several columns hold numbers.
+        decimal: The decimal mark, "." or ",". The other one may then separate thousands.
+        separator: One character, or "tab", "space" or "none".
+        encoding: The text's encoding, such as "cp1250".
+        sheet: The name of a workbook's sheet.
+        header: The line that holds the names, counted from 1; or 0 if there is none.
+        skip: Lines to leave out, counted from 1.
+        missing: Further words or codes that mean a missing value, such as "-" or -999.
+
+    Raises:
+        InputError: The file cannot be read, is ambiguous, or has a cell that is not a number.
+
+    >>> import io
+    >>> read_sample(io.StringIO("name;Mass\\nAda;1.234,5\\nBo;987,25\\n"), "mass").tolist()
+    [1234.5, 987.25]
+    """
+    request = Request(column, None, decimal, separator, encoding, sheet, header, skip, missing)
+    reading = read_column(path, request)
+    for note in reading.notes:
+        warnings.warn(note, stacklevel=2)
+    return reading.values
+
+
+def read_column(source: sources.Source, request: Request, name: str = "") -> Reading:
+    """`read_sample` with the column's name, its counts, and notes in place of warnings."""
+    try:
+        with sources.on_disk(source) as (path, lasting):
+            return _read(path, lasting, request)
+    except OSError as error:
+        problem = f"it cannot be read ({error.strerror or error}); check the path."
+    except InputError as error:
+        problem = str(error)
+    raise InputError(f"{name or sources.name_of(source)}: {problem}")
+
+
+def _read(path: Path, lasting: bool, request: Request) -> Reading:
+    kind = sources.checked_kind(path)
+    if request.sheet is not None and kind != "workbook":
+        raise InputError(f"it is no workbook, so it has no sheets; leave out {request.option('sheet')}.")
+    if kind == "array":
+        return read_array(path, request, mapped=lasting)
+    if kind == "workbook":
+        with opened_workbook(path) as workbook:
+            sheet, layout = chosen_sheet(workbook, request)
+            return read_body(sheet.batches(layout.width), layout, request)
+    table = TextTable(path, request)
+    layout = find_layout(table.head, request, table.separator)
+    with closing(table.batches()) as batches:
+        return read_body(batches, layout, request)
