@@ -159,8 +159,8 @@ def _boundary_notes(sample: Sample) -> Iterator[Note]:
     ends = " and ".join(f"{end:.6g}" for end in (lower, upper) if end is not None)
     yield Note(
         "boundary",
-        f"The data reach right up to a limit at {ends}, where a kernel estimate spills over and selectors undersmooth; "
-        f"if no value can lie beyond, give bwlib.kde that limit as support=(lower, upper).",
+        f"The data reach right up to a limit at {ends}, where a kernel estimate spills over and selectors "
+        "undersmooth; if no value can lie beyond, give bwlib.kde that limit as support=(lower, upper).",
     )
 
 
@@ -170,7 +170,8 @@ def _edge(sample: Sample, direction: int) -> float | None:
     A tail thins out: its outermost k points take several times the room of the next k.
     """
     k = min(int(2 * math.sqrt(sample.n)), int(sample.n / 4), _MOST_EXAMINED)
-    values, weights = sample.values[::direction][: 3 * k + 2], sample.weights[::direction][: 3 * k + 2]
+    enough = 3 * k + 2 if sample.is_plain else int(6 * k * max(len(sample.values) / sample.n, 1))
+    values, weights = sample.values[::direction][:enough], sample.weights[::direction][:enough]
     one = sample.total / sample.n
     ends = [k // 3, k, 3 * k // 2, 3 * k]
     masses = [end * one for end in ends]

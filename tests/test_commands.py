@@ -35,11 +35,11 @@ def run(capsys, *arguments):
 
 
 def test_json_holds_the_librarys_answers(data, capsys):
-    status, out, _ = run(capsys, "select", data, "--counts", "n", "--method", "ucv", "--format", "json")
+    status, out, _ = run(capsys, "select", data, "--counts", "n", "--method", "sj", "--format", "json")
     found, counts = json.loads(out), 1 + np.arange(len(Z)) % 3
     assert (status, found["column"], found["n"], found["missing"]) == (0, ODD_NAME, counts.sum(), 1)
     expected = bwlib.compare(Z, counts=counts)["value"]
-    assert (found["method"], found["value"]) == ("ucv", pytest.approx(expected["ucv"]))
+    assert (found["method"], found["value"]) == ("sj", pytest.approx(expected["sj"]))
     values = {row["method"]: row["value"] for row in found["selectors"] if row["value"]}
     assert values == pytest.approx(expected.dropna().to_dict())
     assert "missing-cells" in [note["code"] for note in found["notes"]]

@@ -21,10 +21,10 @@ def result(chooser, x, **arguments):
         return error
 
 
-def answers_with(found, code, reason):
-    """A positive value with this note, or a refusal that gives this reason."""
+def answers_with(found, code, reason=""):
+    """A positive value with this note, or a refusal with this reason and another method to try."""
     if isinstance(found, bwlib.NoSelectionError):
-        return reason in str(found)
+        return reason in str(found) and "method=" in str(found)
     return 0 < found.value < np.inf and code in codes(found)
 
 
@@ -37,7 +37,9 @@ def test_far_outliers_are_named_and_move_no_robust_method(chooser, outliers):
     tracemalloc.stop()
     assert peak < 100e6
     assert [note for note in found.notes if note.code == "outliers" and f"{outliers[0]:g}" in note]
-    if chooser[1] not in BY_DEVIATION:
+    if chooser[1] == "icv":  # its cap is the oversmoothed bandwidth, which the outlier lifts
+        assert found.value == same(chosen(chooser, Z, cap=False), 0.05)
+    elif chooser[1] not in BY_DEVIATION:
         # The scale may switch from the standard deviation to the IQR's.
         tolerance = 0.05 if chooser[1] in ("auto", "sj", "ucv") else 0.1
         assert found.value == same(chosen(chooser, Z), tolerance)
@@ -63,7 +65,7 @@ def test_the_unit_does_not_matter(chooser, unit):
 @pytest.mark.parametrize(("n", "step"), [(200, 1), (5000, 1), (1000, 0.5)])
 def test_coarse_rounding(chooser, n, step):
     found = result(chooser, np.round(normal(n, 0) / step) * step)
-    assert answers_with(found, "rounded", "ties")
+    assert answers_with(found, "rounded", "ties" if chooser[1] == "ucv" else "")
     if chooser[1] == "auto":
         assert found.value >= step / 2
     if chooser[1] == "ucv" and not isinstance(found, Exception) and "at-step" not in codes(found):
@@ -76,7 +78,7 @@ def test_coarse_rounding(chooser, n, step):
 )
 def test_mostly_one_value(chooser, x):
     found = result(chooser, x)
-    assert answers_with(found, "spike" if np.ptp(np.quantile(x, [0.25, 0.75])) == 0 else "few-points", "ties")
+    assert answers_with(found, "spike" if np.ptp(np.quantile(x, [0.25, 0.75])) == 0 else "few-points")
     assert chooser[1] not in ("auto", "sj") or found.value > 0
 
 
@@ -100,14 +102,15 @@ def test_missing_values(chooser):
 @pytest.mark.parametrize("x", [100 * np.arange(5.0), [0, 1], [1, 2, 40]], ids=len)
 def test_very_few_points(chooser, x):
     found = result(chooser, x)
-    assert answers_with(found, "few-points", chooser[1])
+    assert answers_with(found, "few-points")
     assert chooser[1] != "auto" or found.value > 0
 
 
 @pytest.mark.parametrize("distance", [20, 60, 1e4, 1e8])
 def test_distant_clusters(distance):
     table = bwlib.compare(np.r_[normal(1000, 0), distance + normal(1000, 1)])["value"]
-    without_reference = ["auto", "ucv", "bcv", "cs", "csi", "csm"]  # the rest start from one normal hump
+    # The plug-ins start from one normal hump, and cs stops at the first dip of |φ̃|², by their definitions.
+    without_reference = ["auto", "ucv", "bcv", "csi", "csm"]
     assert table[without_reference].between(0.2, 0.4).all(), table
 
 

@@ -141,7 +141,7 @@ class NumberColumn:
             self._settled_by = f"{quoted(text)} on line {line}"
         elif len(values) > 1 and values["."] != values[","]:
             self.doubt = self.doubt or (line, text)
-        elif text.lstrip("+-").isdecimal() and any(values.values()):
+        elif any(values.values()):
             self.has_bare_integers = True
         return values
 
@@ -166,7 +166,7 @@ def _batch_numbers(cells: list[Cell], mark: str) -> Floats | None:
         joined = "\n".join(cells)  # type: ignore[arg-type]
         if "_" in joined or joined.count("\n") >= len(cells):  # Python's float would take 1_000
             return None
-        if any(separator in joined for separator in _THOUSANDS[mark]):
+        if "," in joined or any(separator in joined for separator in _THOUSANDS[mark]):
             if not _NUMBERS[mark].fullmatch(joined + "\n"):
                 return None
             joined = joined.translate(_TO_PYTHON[mark])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from statistics import median_high
+from statistics import mode
 
 from bwlib.checks import InputError
 from bwlib.reading.cells import Cell, Row, is_number, is_spoiled_number, marks_of, tidy
@@ -51,7 +51,7 @@ def find_layout(head: Head, request: Request, separator: str | None) -> Layout:
     body = head[start:]
     if not body:
         raise InputError("there are no rows below the header; check that the file is complete.")
-    names = [] if header is None else top.names(header)
+    names = [""] * top.width_with_gaps if header is None else top.names(header)
     names += [""] * (top.width - len(names))
     if separator is None:
         names += [""] * (max(len(row) for _, row in body) - len(names))
@@ -99,10 +99,10 @@ class _Top:
 
     def __init__(self, head: Head, request: Request, separator: str | None) -> None:
         self.head, self.request, self.separator = head, request, separator
-        # The later half, since a short table can have more lines above it than in it.
         data = [(line, row) for line, row in head if any(map(is_number, row))] or head
-        data = data[len(data) // 2 :]
-        self.width = median_high(_length(row) for _, row in data)
+        self.width = mode(_length(row) for _, row in reversed(data))
+        self.width_with_gaps = mode(len(row) for _, row in reversed(data))
+        data = data[len(data) // 2 :]  # a short table can have as many lines above it as in it
         self.numeric = [
             k
             for k in range(max(len(row) for _, row in data))

@@ -143,6 +143,7 @@ class _Split:
 
     separator: str
     regular: float  # the share of the rows that have the usual width and hold a number
+    rows: int  # how many those are
     headed: bool  # whether a row of words with that width stands above them
     has_words_above: bool
     is_ragged: bool
@@ -168,7 +169,7 @@ def _split(lines: list[str], separator: str) -> _Split | None:
         holds or bool(re.search(r"\d", "".join(row)))
         for row, holds in zip(rows[first:], numeric[first:], strict=True)
     )
-    return _Split(separator, widths[width] / with_digits, headed, bool(above), len(widths) > 1)
+    return _Split(separator, widths[width] / with_digits, widths[width], headed, bool(above), len(widths) > 1)
 
 
 def _sniffed(lines: list[str], request: Request) -> str:
@@ -178,10 +179,8 @@ def _sniffed(lines: list[str], request: Request) -> str:
     if not splits:
         in_every_line = (mark for mark in _SEPARATORS[:-1] if all(mark in line for line in lines[-5:]))
         return NO_SEPARATOR if whole else next(in_every_line, NO_SEPARATOR)
-    most = max(split.regular for split in splits)
-    best = max(
-        splits, key=lambda split: (split.headed and split.regular > 0.7 * most, split.regular > 0.9 * most)
-    )
+    most = max(split.rows for split in splits)
+    best = max(splits, key=lambda split: (split.headed and split.rows > 0.6 * most, split.rows > 0.9 * most))
     if whole and whole.regular >= 0.8 and best.separator in (",", SPACE):
         # Lines such as "1,5" are one number or two. One heading, or a line without the comma, says one.
         if request.decimal == best.separator or (
