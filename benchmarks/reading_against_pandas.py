@@ -21,14 +21,13 @@ rows = len({call})
 print(rows, time.process_time() - started, peak() - before)
 """
 OURS = "bwlib.read_sample(path, 'mass')"
-EXACT = "float_precision='round_trip'"
 FORMS = {
-    "one column": ("mass", "{x:.6f}", f"pandas.read_csv(path, {EXACT}).mass"),
-    "three columns": ("id,site,mass", "{k},north,{x:.6f}", f"pandas.read_csv(path, {EXACT}).mass"),
+    "one column": ("mass", "{x:.6f}", "pandas.read_csv(path).mass"),
+    "three columns": ("id,site,mass", "{k},north,{x:.6f}", "pandas.read_csv(path).mass"),
     "1.234,5 with semicolons": (
         "id;site;mass",
         "{k};north;{x:,.2f}",
-        f"pandas.read_csv(path, sep=';', decimal=',', thousands='.', {EXACT}).mass",
+        "pandas.read_csv(path, sep=';', decimal=',', thousands='.').mass",
     ),
 }
 BLOCK = 10**5

@@ -163,7 +163,16 @@ def _source(arguments: argparse.Namespace) -> Source:
 
 def _reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names = ("column", "counts", "decimal", "separator", "encoding", "sheet", "header", "skip", "missing")
-    return {name: getattr(arguments, name) for name in names}
+    return {name: _as_typed(getattr(arguments, name)) for name in names}
+
+
+def _as_typed(argument: Any) -> Any:
+    """Under an ASCII locale, Python hands over the bytes of a UTF-8 terminal undecoded."""
+    if isinstance(argument, list):
+        return list(map(_as_typed, argument))
+    if isinstance(argument, str):
+        return argument.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+    return argument
 
 
 def _select(arguments: argparse.Namespace) -> int:

@@ -119,3 +119,9 @@ def test_the_report_stands_alone_and_keeps_names_as_text(data, capsys, tmp_path)
 def test_a_notebooks_path_is_taken_from_the_callers_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert parsed_parameter("path", "a.csv", "") == str(tmp_path / "a.csv")
+
+
+def test_a_name_typed_under_an_ascii_locale(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("n,Größe\n1,2\n3,5\n4,9\n", encoding="utf-8")
+    typed = "Größe".encode().decode("ascii", "surrogateescape")
+    assert json.loads(run(capsys, "select", str(path), "--column", typed, "--format", "json")[1])["n"] == 3

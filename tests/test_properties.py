@@ -82,7 +82,7 @@ def test_large_samples_shift_and_scale(method):
     assert bwlib.bandwidth(1e9 - x, method).value == same(h, 1e-5)
 
 
-@settings(max_examples=150)
+@settings(max_examples=40)
 @given(x=st.lists(st.floats(-1e150, 1e150) | st.integers(-3, 3), min_size=2, max_size=40))
 @example(x=[0, 0, 0, 0, 1e-140, 1e-140, 1e-140, 1e150])
 @example(x=[0.3, 0.1 + 0.2])

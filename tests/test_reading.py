@@ -88,6 +88,7 @@ def test_other_code_pages_are_detected(encoding, name):
     ("content", "options", "expected", "notes"),
     [
         ("1.5\n2.5\n", {}, [1.5, 2.5], ""),
+        ("```csv\na,x\nb,1.5\nc,2.5\n```\n", {}, [1.5, 2.5], ""),
         ("a,1.5\nb,2.5\n", {}, [1.5, 2.5], ""),
         ("7  1.5\n 8\t2.5 \n", {"column": 2}, [1.5, 2.5], ""),
         ("# t x\n7 1.5\n8 2.5\n", {"column": "x"}, [1.5, 2.5], ""),

@@ -174,7 +174,7 @@ def _batch_numbers(cells: list[Cell], mark: str) -> Floats | None:
         gaps = texts.count("") + texts.count("NA")
         if gaps:
             texts = ["nan" if text in ("", "NA") else text for text in texts]
-        numbers = np.array(texts, dtype=np.float64)
+        numbers = np.fromiter(map(float, texts), np.float64, len(texts))
         if np.count_nonzero(np.isfinite(numbers)) == len(cells) - gaps:
             return numbers
     return None

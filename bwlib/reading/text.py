@@ -23,6 +23,7 @@ LONGEST_LINE = 1 << 20  # characters
 _BATCH_ROWS = 512
 _SAMPLE_BYTES = 1 << 16
 _SEPARATORS = ("\t", ";", "|", ",", SPACE)  # those that numbers and prose can hold come last
+_FENCE = re.compile(r"```[a-z]*\s*")  # around a table that was copied from Markdown
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -90,7 +91,7 @@ class TextTable:
                     raise InputError(
                         f"a line is over the limit of {LONGEST_LINE:,} characters; put each value on its own."
                     )
-                yield line
+                yield "\n" if line[0] == "`" and _FENCE.fullmatch(line) else line
 
     def batches(self) -> Generator[Batch, None, None]:
         reader = _reader(self._lines(), self.separator)
