@@ -191,6 +191,7 @@ def _edge(sample: Sample, direction: int) -> float | None:
     if outer * sample.scale < 0.1 * sample.total:  # too little would spill
         return None
     # That the values stop within a few spacings of zero is evidence too, so less is asked of the rest.
-    if 0 <= direction * edge <= 3 * rooms[1] / k and min(outer, 1.3 * rim) > 0.55 * inner:
+    near = max(3 * rooms[1] / k, 0.75 * abs(float(values[1]) - edge))  # a cell's centre is half a cell in
+    if 0 <= direction * edge <= near and min(outer, 1.3 * rim) > 0.55 * inner:
         return 0.0
     return edge if sample.n >= 200 and min(outer, 1.1 * rim) > 0.67 * inner else None

@@ -75,3 +75,8 @@ def test_notes_reach_every_family_with_counts_or_weights(kind):
     weights = np.random.default_rng(1).uniform(1e-3, 2e-3, len(x))
     assert code in codes(bwlib.bandwidth(values, "normal", counts=counts))
     assert code in codes(bwlib.bin_width(x, "scott", weights=weights))
+
+
+def test_a_large_sample_has_its_limit_at_zero_too():
+    notes = bwlib.bandwidth(np.random.default_rng(0).exponential(size=10**6), "sj").notes
+    assert [note for note in notes if note.code == "boundary" and "at 0," in note]
