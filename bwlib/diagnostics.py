@@ -32,7 +32,8 @@ def omission_notes(sample: Sample) -> Iterator[Note]:
         yield Note("omitted", f"{sample.omitted:,} missing value(s) were left out, as nan_policy asked.")
 
 
-def sample_notes(sample: Sample) -> Iterator[Note]:
+def sample_notes(sample: Sample, *, boundary: bool = True) -> Iterator[Note]:
+    """`boundary=False` is for an estimate that has a support of its own."""
     yield from omission_notes(sample)
     if sample.n < _FEW:
         yield Note(
@@ -52,7 +53,8 @@ def sample_notes(sample: Sample) -> Iterator[Note]:
         )
     elif sample.tie_rate > _FEW_TIES:
         yield from _heap_notes(sample)
-    yield from _boundary_notes(sample)
+    if boundary:
+        yield from _boundary_notes(sample)
     if far := len(sample.values) - len(sample.inliers):
         centre = sample.quantile(0.5)
         farthest = max(sample.values[[0, -1]], key=lambda value: abs(value - centre))

@@ -64,7 +64,7 @@ def test_an_unknown_method_lists_the_known_ones(function):
         (lambda: bwlib.bandwidth(Z, bounds=3), "two finite numbers"),
         (lambda: bwlib.bandwidth(Z, "ucv", bounds=(1e-300, 1e300)), "bounds.*data's scale"),
         (lambda: bwlib.bandwidth(Z, kernel="box"), "gaussian, uniform"),
-        (lambda: bwlib.bandwidth(Z, "ucv", kernel="epanechnikov"), "triweight"),
+        (lambda: bwlib.bandwidth(Z, "bcv", kernel="epanechnikov"), "triweight"),
         (lambda: bwlib.bandwidth(Z, "sj", alpha=1), "no option 'alpha'"),
         (lambda: bwlib.bandwidth(Z, "icv", beta=1), "alpha, sigma, cap"),
         (lambda: bwlib.bandwidth(Z, "icv", alpha=1), "pass both"),
