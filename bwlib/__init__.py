@@ -19,6 +19,7 @@ from bwlib.penalized.ridge import ridge
 from bwlib.penalized.spline import spline
 from bwlib.penalized.surface import surface
 from bwlib.penalized.tikhonov import tikhonov
+from bwlib.reading import read_sample
 from bwlib.selection import NoSelectionError, Selection
 from bwlib.series.fit import expansion
 from bwlib.series.general import general_expansion
@@ -46,6 +47,7 @@ __all__ = [
     "local_bandwidth",
     "multinomial",
     "periodic_density",
+    "read_sample",
     "ridge",
     "spline",
     "surface",

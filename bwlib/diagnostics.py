@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bwlib.checks import Floats, Indices
+from bwlib.checks import Indices
 from bwlib.sample import Sample
 from bwlib.selection import Note
 
@@ -25,6 +25,11 @@ def has_many_ties(sample: Sample) -> bool:
 def describe_ties(sample: Sample) -> str:
     cause = f", rounded to steps of {sample.step:.3g}" if sample.step else ""
     return f"many ties ({len(sample.values):,} distinct values{cause})"
+
+
+def blame_ties(sample: Sample) -> str:
+    """For the middle of a refusal: the ties, if they are many enough to be its cause."""
+    return f" on data with {describe_ties(sample)}" if has_many_ties(sample) else ""
 
 
 def omission_notes(sample: Sample) -> Iterator[Note]:
@@ -63,11 +68,6 @@ def sample_notes(sample: Sample, *, boundary: bool = True) -> Iterator[Note]:
             f"{far:,} value(s) are far outliers, the farthest being {farthest:.6g}; check them, and avoid "
             "rules that rest on the standard deviation.",
         )
-
-
-def _counts(sample: Sample, index: Indices | slice) -> Floats:
-    """How many observations these values stand for; with sampling weights, Kish's effective number."""
-    return sample.weights[index] ** 2 / np.maximum(sample.squares[index], 1e-300)
 
 
 def _heap_notes(sample: Sample) -> Iterator[Note]:
@@ -114,8 +114,8 @@ def _heaps(sample: Sample) -> Indices:
         examined = np.union1d(examined, weights.argmax())
     last = len(weights) - 1
     before, after = np.abs(examined - 1), last - np.abs(last - examined - 1)  # an end has one neighbour
-    beside = np.maximum(_counts(sample, before), _counts(sample, after))
-    counts = _counts(sample, examined)
+    beside = np.maximum(sample.counts(before), sample.counts(after))
+    counts = sample.counts(examined)
     towering = counts > 2 * beside + 4 * np.sqrt(beside)
     # Among many rounded values a few tower by chance, but their share of the tied pairs is small.
     if stride * (counts[towering] ** 2).sum() < 0.3 * sample.n * sample.tie_rate:
@@ -134,7 +134,7 @@ def _preferred_multiple(sample: Sample, spike: Indices) -> float | None:
     first = int(np.searchsorted(sample.values, sample.inliers[0]))
     near = slice(first, first + len(sample.inliers))
     digits = np.round(sample.values[near] / step).astype(np.int64) % 10
-    counts = _counts(sample, slice(None))
+    counts = sample.counts()
     counts[spike] = counts[np.abs(spike - 1)]  # one value alone shows no preference
     tally = np.bincount(digits, counts[near], 10).tolist()
 

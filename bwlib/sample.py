@@ -123,6 +123,15 @@ class Sample:
         """The same data, known finely enough to be merged in cells of this width."""
         return self
 
+    def detached(self) -> Sample:
+        """The same, for keeping: with no view of the user's array, which may change."""
+        return self
+
+    def counts(self, index: Indices | slice = slice(None)) -> Floats:
+        """How many observations these values stand for; with sampling weights, Kish's effective number."""
+        weights, squares = self.weights[index], self.squares[index]
+        return np.divide(weights**2, squares, out=np.ones(len(weights)), where=squares > 0)
+
     def reference_sd(self, estimate: str) -> float:
         """The σ of a normal reference density: "sd", "iqr" for IQR/1.349, or "min" for the smaller.
 

@@ -68,6 +68,9 @@ class Sketch(Sample):
         )
         return float(third - first)
 
+    def detached(self) -> Sample:
+        return Sample(self.values, self.weights, self.squares, self.total, self.n, self.omitted)
+
     def resolving(self, width: float) -> Sample:
         if width >= self.width:
             return self
@@ -98,6 +101,8 @@ def _large_column(x: Any) -> NDArray[Any] | None:
     if np.ma.isMaskedArray(x) or len(getattr(x, "shape", ())) not in (1, 2) or x.shape[0] < LARGE:
         return None
     array = np.asarray(x)
+    if array.dtype.kind in "iu" and abs(int(array.flat[0])) > 2**53:  # floats may merge them
+        return None
     return array.reshape(-1) if array.dtype.kind in "iuf" and array.size == len(array) else None
 
 

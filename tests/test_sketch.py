@@ -76,6 +76,16 @@ def test_a_sketch_minimises_the_sum_over_all_pairs():
     assert abs(0.005 * (below - above) / (2 * (below + above - 2 * at))) < 1e-4
 
 
+@pytest.mark.parametrize("name", ["normal", "cauchy", "exponential"])
+@pytest.mark.parametrize("h", [1e-4, 0.01, 0.05, 1])
+def test_the_estimate_matches_direct_sums_and_outlives_the_data(name, h):
+    x, points = SMOOTH[name].copy(), np.linspace(-3, 3, 61)
+    estimate = bwlib.kde(x, h)
+    direct = [np.exp(-0.5 * ((point - x) / h) ** 2).mean() / (h * np.sqrt(2 * np.pi)) for point in points]
+    x[:] = 0
+    assert estimate(points) == pytest.approx(direct, abs=1e-5 * max(direct))
+
+
 @pytest.mark.parametrize("name", TIED)
 def test_ties_get_the_exact_sample(name):
     found, exact = quick(TIED[name]), checked_sample(TIED[name])

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from bwlib.checks import Bounds, Floats
-from bwlib.diagnostics import describe_ties, has_many_ties
+from bwlib.diagnostics import blame_ties, describe_ties, has_many_ties
 from bwlib.kernel import jagged
 from bwlib.kernel.functionals import KernelFunctionals
 from bwlib.kernel.kernels import GAUSSIAN, TRIWEIGHT, Compact, Kernel
@@ -72,8 +72,8 @@ def bcv(summary: Summary, *, bounds: Bounds | None = None, kernel: Kernel = GAUS
     if not len(resolved):
         raise scan.refusal(
             f"bcv has no interior minimum {scan.range_text} that lies above the data's resolution, "
-            f"{resolution:.3g}. That is common in small, skewed or coarsely rounded samples; "
-            'use method="sj", or widen bounds= if you set them.'
+            f"{resolution:.3g}{blame_ties(summary.sample)}. That is common in small, skewed or tied samples; "
+            'use method="auto", or widen bounds= if you set them.'
         )
     notes = _minima_notes(scan, summary.sample, kernel, "the first above the data's resolution")
     error = _deferred_error(summary, kernel, "bcv", float(resolved[0]))
@@ -138,11 +138,9 @@ def _minima_notes(scan: Scan, sample: Sample, kernel: Kernel, rule: str) -> tupl
 
 def _deferred_error(summary: Summary, kernel: Kernel, method: str, h: float) -> Callable[[], float]:
     sample, bounds = summary.sample.resolving(h / 32), None
-    if isinstance(sample, Sketch):
-        # A sketch views the user's array, which may change. Its cells do not, but BCV must stay above them.
-        sample = Sample(sample.values, sample.weights, sample.squares, sample.total, sample.n, sample.omitted)
+    if isinstance(sample, Sketch):  # only its cells are kept, so BCV must stay above them
         bounds = h / 4, max(summary.default_bounds()[1], 4 * h)
-    return partial(_standard_error, sample, kernel, method, h, bounds)
+    return partial(_standard_error, sample.detached(), kernel, method, h, bounds)
 
 
 def _standard_error(

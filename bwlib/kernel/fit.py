@@ -12,6 +12,9 @@ from bwlib.kernel.summary import Summary
 from bwlib.kernel.variable import VariableKernelDensity
 from bwlib.sample import Sample, checked_sample
 from bwlib.selection import Selection, value_of
+from bwlib.sketch import quick_sample
+
+_CELLS = 64  # to a bandwidth, where many points are merged; the estimate then errs by 1e-5 of its height
 
 
 def kde(
@@ -39,7 +42,11 @@ def kde(
     (array([0.242]), array([0.5]))
     """
     chosen_kernel = checked_kernel(kernel)
-    sample = checked_sample(x, counts, weights, nan_policy)
+    is_local = isinstance(bandwidth, LocalBandwidth) or (
+        isinstance(bandwidth, str) and bandwidth in LOCAL_METHODS
+    )
+    needs_each_point = is_local or support is not None or chosen_kernel is not GAUSSIAN
+    sample = (checked_sample if needs_each_point else quick_sample)(x, counts, weights, nan_policy)
     limits = checked_support(support, sample)
     estimate = _unbounded(sample, bandwidth, chosen_kernel)
     return estimate if limits is None else ReflectedDensity(estimate, sample, chosen_kernel, limits)
@@ -62,4 +69,4 @@ def _unbounded(
     h = value_of(bandwidth, "bandwidth")
     if selection is None:
         sample.check_lengths("bandwidth", h)
-    return KernelDensity(sample, chosen_kernel, h, selection)
+    return KernelDensity(sample.resolving(h / _CELLS).detached(), chosen_kernel, h, selection)

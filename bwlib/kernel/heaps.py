@@ -57,7 +57,7 @@ def untied(sample: Sample) -> Untied:
     if sample.tie_rate < _FEW_TIES:
         return Untied(sample, sample, None, np.empty(0))
     sample = _without_arithmetic_noise(sample)
-    counts = _counts(sample)
+    counts = sample.counts()
     grain = _uneven_grain(sample.values, counts)
     if sample.step and (grain or 0) < _EVEN * sample.step:
         grain = sample.step
@@ -72,13 +72,6 @@ def untied(sample: Sample) -> Untied:
     kept = _without_spikes(excess)
     heaped = _recounted(sample, counts - excess + kept) if kept.any() else levelled
     return Untied(levelled, heaped, grain, sample.values[deviations > 5] + 0.0)
-
-
-def _counts(sample: Sample) -> Floats:
-    """How many observations each value stands for; with sampling weights, Kish's effective number."""
-    return np.divide(
-        sample.weights**2, sample.squares, out=np.ones(len(sample.values)), where=sample.squares > 0
-    )
 
 
 def _without_arithmetic_noise(sample: Sample) -> Sample:
@@ -109,7 +102,7 @@ def _uneven_grain(values: Floats, counts: Floats) -> float | None:
 
 
 def _recounted(sample: Sample, counts: Floats) -> Sample:
-    share = counts / _counts(sample)
+    share = counts / sample.counts()
     if (share == 1).all():
         return sample
     weights, squares = sample.weights * share, sample.squares * share

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from bwlib.checks import Bounds, Floats
+from bwlib.diagnostics import blame_ties
 from bwlib.kernel.kernels import GAUSSIAN, Compact
 from bwlib.kernel.summary import Summary
 from bwlib.search import Criterion, find_roots, log_grid
@@ -117,8 +118,8 @@ def hsjm(summary: Summary, *, scale: str = "iqr") -> Selection:
     )
     if second[0] <= 0:
         raise NoSelectionError(
-            "hsjm's estimate of R(f″) is not positive, as its sixth-order kernel allows; "
-            'use method="sj", whose estimate always is.'
+            f"hsjm's estimate of R(f″) is not positive{blame_ties(summary.sample)}, as its sixth-order kernel "
+            'allows; use method="auto".'
         )
     h = _plugged_in(summary, second)
     adjusted = h + 0.15 * _third_derivative_roughness(summary, sigma, 1.349 * 0.91) / second * h**3

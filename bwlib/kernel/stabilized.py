@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 
 from bwlib.checks import Bounds, Floats, positive_number
-from bwlib.diagnostics import describe_ties, has_many_ties
+from bwlib.diagnostics import blame_ties
 from bwlib.kernel.kernels import GAUSSIAN
 from bwlib.kernel.summary import Summary
 from bwlib.search import find_minima, log_grid
@@ -81,7 +81,6 @@ def _kept(summary: Summary, method: str, cutoff: float) -> tuple[Floats, Floats]
     if cutoff == 0:
         cause = f"with n = {sample.n:.3g}, no frequency stands out of the noise"
     else:
-        ties = f", as the data have {describe_ties(sample)}" if has_many_ties(sample) else ""
         highest = summary.characteristic.frequencies[-1]
-        cause = f"|φ̃|² has not sunk into the noise by frequency {highest:.3g}{ties}"
+        cause = f"|φ̃|² has not sunk into the noise by frequency {highest:.3g}{blame_ties(sample)}"
     raise NoSelectionError(f'{method} finds no cut-off: {cause}. Use method="auto".')

@@ -56,7 +56,7 @@ class Expansion(SignedDensity):
         u, heights = cosines.troughs(self.coefficients)
         self.lowest_ratio = float(heights.min())
         self.notes = (
-            *sample_notes(sample),
+            *sample_notes(sample, boundary=False),
             *(selection.notes if selection else ()),
             *self._notes(u[heights.argmin()]),
         )
