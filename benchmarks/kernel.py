@@ -185,7 +185,8 @@ def mapped_megabytes():
 
 def import_seconds(statement):
     code = f"import time; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
-    return min(in_new_python(code) for _ in range(7))
+    # With bytecode cached, as it is in an installed package.
+    return min(in_new_python(code, PYTHONDONTWRITEBYTECODE="") for _ in range(7))
 
 
 def targets():

@@ -36,7 +36,8 @@ def test_equals_the_direct_sum(kernel, kind, h):
 def test_many_data_and_many_points():
     x, points = KINDS["cauchy"](200_000, 0), KINDS["cauchy"](200_000, 1)
     expected = [stats.norm.pdf(point, x, 0.1).mean() for point in points[:20]]
-    assert bwlib.kde(x, 0.1)(points)[:20] == pytest.approx(expected, abs=1e-10)
+    exact = bwlib.kde(x, 0.1, counts=np.ones(len(x)))  # without counts, so many points are merged in cells
+    assert exact(points)[:20] == pytest.approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize("kernel", ["gaussian", "uniform", "triweight"])

@@ -118,8 +118,8 @@ def hsjm(summary: Summary, *, scale: str = "iqr") -> Selection:
     )
     if second[0] <= 0:
         raise NoSelectionError(
-            f"hsjm's estimate of R(f″) is not positive{blame_ties(summary.sample)}, as its sixth-order kernel "
-            'allows; use method="auto".'
+            f"hsjm's estimate of R(f″) is not positive{blame_ties(summary.sample)}, as its sixth-order "
+            'kernel allows; use method="auto".'
         )
     h = _plugged_in(summary, second)
     adjusted = h + 0.15 * _third_derivative_roughness(summary, sigma, 1.349 * 0.91) / second * h**3

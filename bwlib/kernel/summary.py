@@ -20,10 +20,9 @@ from bwlib.sketch import Sketch, quick_sample
 
 Weight = Callable[[Floats, Floats], Floats]
 
-_BAND = 8.0  # one spectrum serves bandwidths up to this ratio
-_STEPS_PER_BANDWIDTH = 48  # at a band's top; so a narrow band, as in refinement, is fine throughout
-_GAUSSIAN_STEPS = 20  # are enough for so smooth a kernel
-_MERGES_PER_STEP = 8  # over the band's ratio: a wide scan only brackets minima, and merges more coarsely
+_BAND = 9.0  # one spectrum serves bandwidths up to this ratio
+# For a scan, which only brackets minima, and for one narrow band: grid steps and merged cells to a bandwidth.
+_GAUSSIAN_STEPS, _COMPACT_STEPS, _CELLS = (3.5, 20), (6, 48), (6, 80)
 _MOST_LAGS = 1 << 15  # of |φ̃|² itself: about 300 times the scale of smooth data
 _OVERSAMPLING = 4
 _WORTH_MERGING = 4096  # distinct values
@@ -88,10 +87,15 @@ class Summary:
         narrowest, widest = h * widths[0], h * widths[1]
         sums = np.empty(len(h))
         bands = _bands(h)
+        is_narrow = len(bands) == 1
+        steps, cells = (
+            (_GAUSSIAN_STEPS if kernel is GAUSSIAN else _COMPACT_STEPS)[is_narrow],
+            _CELLS[is_narrow],
+        )
         for band in bands:
-            finest, span = narrowest[band].min(), _BAND if len(bands) > 1 else h[-1] / h[0]
-            step = finest * max(span / _STEPS_PER_BANDWIDTH, 1 / _GAUSSIAN_STEPS if kernel is GAUSSIAN else 0)
-            atoms = self.atoms(step * max(span, 2) / _MERGES_PER_STEP)
+            finest = narrowest[band].min()
+            step = finest / steps
+            atoms = self.atoms(finest / cells)
             frequencies, power = power_spectrum(atoms, step, kernel.reach * widest[band].max())
             area = (power if diagonal else power - 1 / self.n) * (frequencies[1] / np.pi)
             area[0] /= 2
