@@ -82,6 +82,29 @@ def test_ise_is_the_integral_of_the_squared_error(name, kernel, n):
     assert ise(density, x, h, kernel).argmin() == 0
 
 
+def mixture_ise(mixture, x, h):
+    """Three sums of normal densities, over all pairs of points and components."""
+    w, means, variances = mixture.weights, mixture.means, mixture.sds**2
+    own = stats.norm.pdf(x[:, None] - x, scale=np.sqrt(2) * h).mean()
+    shared = stats.norm.pdf(x[:, None] - means, scale=np.sqrt(variances + h**2)).mean(axis=0) @ w
+    true = w @ stats.norm.pdf(means[:, None] - means, scale=np.sqrt(variances[:, None] + variances)) @ w
+    return own - 2 * shared + true
+
+
+@pytest.mark.parametrize("name", ["normal", "separated bimodal", "strongly skewed", "double claw"])
+@pytest.mark.parametrize(
+    "spoil",
+    [np.array, lambda x: x.round(1), lambda x: x[:2], lambda x: x + 30, lambda x: np.r_[x, 1e6]],
+    ids=["plain", "rounded", "two points", "shifted", "outlier"],
+)
+def test_a_mixtures_ise_matches_the_pair_sums(name, spoil):
+    mixture, h = known_density(name), [0.3, 0.02, 4, 0.1]
+    x = spoil(mixture.sample(300, rng=4))
+    exact = [mixture_ise(mixture, x, each) for each in h]
+    assert ise(mixture, x, h) == pytest.approx(exact, rel=1e-6)
+    assert [ise(mixture, x, each) for each in h] == pytest.approx(exact, rel=1e-6)
+
+
 @pytest.mark.parametrize("name", ["skewed bimodal", *OTHERS])
 def test_mise_is_the_mean_of_ise(name):
     density, rng = known_density(name), np.random.default_rng(3)

@@ -6,7 +6,10 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
-from bwlib.checks import Bounds, Floats, InputError, finite_number, positive_number
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Bounds, Floats, InputError, as_floats, finite_number, positive_number
 from bwlib.kernel.cross_validation import least_squares_weight, no_minimum
 from bwlib.kernel.kernels import GAUSSIAN
 from bwlib.kernel.rules import oversmoothed
@@ -21,13 +24,18 @@ _ALPHA_LIMIT = 1e4  # the components cancel, and take α² of the precision with
 
 @dataclass(frozen=True)
 class SelectionKernel:
-    """L(u) = (1 + α)·φ(u) − (α/σ)·φ(u/σ), equation (6)."""
+    """L(u) = (1 + α)·φ(u) − (α/σ)·φ(u/σ), equation (6). Call it for its values."""
 
     alpha: float
     sigma: float
 
+    def __post_init__(self) -> None:
+        finite_number(self.alpha, "alpha")
+        positive_number(self.sigma, "sigma")
+
     @classmethod
     def checked(cls, alpha: float, sigma: float) -> SelectionKernel:
+        """A kernel that the selectors can search with."""
         kernel = cls(finite_number(alpha, "alpha"), positive_number(sigma, "sigma"))
         if not (0 <= alpha <= _ALPHA_LIMIT and 1 / _SIGMA_LIMIT <= sigma <= _SIGMA_LIMIT):
             raise InputError(
@@ -44,7 +52,7 @@ class SelectionKernel:
     @classmethod
     def from_model(cls, n: float) -> SelectionKernel:
         """Model (9). Outside the sizes that it was fitted to it goes astray, so n is held at their ends."""
-        size = math.log10(min(max(n, MODEL_SIZES[0]), MODEL_SIZES[1]))
+        size = math.log10(min(max(positive_number(n, "n"), MODEL_SIZES[0]), MODEL_SIZES[1]))
         return cls(
             alpha=10 ** (3.390 - 1.093 * size + 0.025 * size**3 - 0.00004 * size**6),
             sigma=10 ** (-0.58 + 0.386 * size - 0.012 * size**2),
@@ -76,6 +84,10 @@ class SelectionKernel:
         The printed (5) squares R(L), and so does not give 1 for the Gaussian kernel itself.
         """
         return (GAUSSIAN.roughness * self.second_moment**2 / self.roughness) ** 0.2
+
+    def __call__(self, u: ArrayLike) -> Floats:
+        points = as_floats(u, "u")
+        return np.sum([c / s * GAUSSIAN.pdf(points / s) for c, s in self.components], axis=0)
 
     def transform(self, u: Floats) -> Floats:
         return (1 + self.alpha) * GAUSSIAN.transform(u) - self.alpha * GAUSSIAN.transform(self.sigma * u)

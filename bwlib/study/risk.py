@@ -8,17 +8,20 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import fft
 
 from bwlib.checks import Floats, InputError, as_floats, positive_number
 from bwlib.kernel.kernels import GAUSSIAN, Kernel, checked_kernel
-from bwlib.kernel.spectrum import power_spectrum
+from bwlib.kernel.spectrum import _spline_binned, power_spectrum
 from bwlib.kernel.summary import Summary
-from bwlib.sample import checked_sample
+from bwlib.sample import Sample, checked_sample, chunks
 from bwlib.search import Criterion, find_minima, log_grid
 from bwlib.selection import Selection
-from bwlib.study.densities import KnownDensity
+from bwlib.study.densities import KnownDensity, NormalMixture
 
 _BAND = 4  # one spectrum serves bandwidths up to this ratio
+_STEPS_PER_BANDWIDTH = 16  # at the smallest h; binning then moves the ISE by under 1e-6 of itself
+_MOST_CELLS = 1 << 16  # beyond this, as with a far outlier, closing the gaps is cheaper
 
 
 def mise(density: KnownDensity, n: float, h: ArrayLike, kernel: str | int = "gaussian") -> Floats:
@@ -87,6 +90,11 @@ def _mise(density: KnownDensity, n: float, kernel: Kernel, h: Floats) -> Floats:
 def _ise(density: KnownDensity, summary: Summary, kernel: Kernel, h: Floats) -> Floats:
     errors = np.full(len(h), np.nan)
     todo = ~np.isnan(h)
+    if todo.any() and kernel is GAUSSIAN and isinstance(density, NormalMixture):
+        at_once = _mixture_ise(density, summary.sample, h[todo])
+        if at_once is not None:
+            errors[todo] = at_once
+            return errors
     while todo.any():
         finest = h[todo].min()
         band = todo & (h <= _BAND * finest)
@@ -102,4 +110,34 @@ def _ise(density: KnownDensity, summary: Summary, kernel: Kernel, h: Floats) -> 
         )
         errors[band] = own - 2 * shared
         todo &= ~band
+    return errors + density.roughness()
+
+
+def _mixture_ise(density: NormalMixture, sample: Sample, h: Floats) -> Floats | None:
+    """ISE(h) − R(f) = (1/π) ∫₀^∞ W²|φ̃|² − 2W·Re(φ̃·conj φ), from one transform for every h.
+
+    None if the grid would be too long.
+    """
+    step = h.min() / _STEPS_PER_BANDWIDTH
+    start = min(sample.values[0], density.means.min())
+    extent = max(sample.values[-1], density.means.max()) - start
+    # The trapezoid rule is exact once its period exceeds every distance that matters.
+    period = extent + GAUSSIAN.reach * math.hypot(h.max(), max(h.max(), density.sds.max()))
+    if period > _MOST_CELLS * step:
+        return None
+    cells = fft.next_fast_len(math.ceil(period / step), real=True)
+    binned = _spline_binned((sample.values - start) / step, sample.weights / sample.total, cells - 3)
+    cycles = np.arange(GAUSSIAN.highest_frequency * cells * step / (2 * np.pi * h.min())) / cells
+    frequency = 2 * np.pi * cycles / step
+    seen = fft.rfft(binned)[: len(cycles)] / np.square(np.square(np.sinc(cycles)))
+    # The first cell lies one step before the start.
+    exponents = np.outer(frequency, 1j * (density.means - start + step))
+    true = np.exp(exponents - np.outer(frequency, density.sds) ** 2 / 2) @ density.weights
+    area = np.where(cycles > 0, 1, 0.5) * frequency[1] / np.pi
+    own, shared = area * (seen.real**2 + seen.imag**2), area * (seen * true).real
+    errors = np.empty(len(h))
+    for part in chunks(len(h), 64):
+        # Far beyond the kernel's last frequency the exponential underflows, which is slow.
+        w = GAUSSIAN.transform(np.minimum(h[part, None] * frequency, 2 * GAUSSIAN.highest_frequency))
+        errors[part] = (w * w) @ own - 2 * w @ shared
     return errors + density.roughness()

@@ -1,0 +1,65 @@
+"""Monte Carlo errors of statistics that are not means, by writing them as means."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlib.checks import Floats, InputError, as_column, one_of
+
+
+def linearised(statistic: str, *columns: ArrayLike) -> Floats:
+    """One term for each run: the statistic plus that run's influence on it (the delta method).
+
+    The terms' mean is the statistic, and their standard error is the statistic's. So `Scorecard.mean`
+    can judge them, and differences of terms compare two statistics of the same runs.
+
+    Args:
+        statistic: "median" or "deviation" of one column; "correlation" of two, or the "ratio" of their means.
+
+    >>> round(float(linearised("median", [1, 2, 3, 4, 100]).mean()), 9)
+    3.0
+    """
+    terms, needed = _STATISTICS[one_of(statistic, _STATISTICS, "statistic")]
+    runs = [as_column(column, "runs") for column in columns]
+    if len(runs) != needed or len({len(column) for column in runs}) > 1:
+        raise InputError(f"The {statistic} needs {needed} column(s) of equal length; pass one value a run.")
+    if not all(len(column) > 1 and np.isfinite(column).all() and np.ptp(column) for column in runs):
+        raise InputError(
+            "Each column needs finite values that vary; count failed runs openly and pass the rest."
+        )
+    return terms(*runs)
+
+
+def _median(x: Floats) -> Floats:
+    """The influence is ±1/(2f), with 1/f from the slope of the quantiles around the median."""
+    window = min(len(x) ** (-1 / 3), 0.5)
+    lower, median, upper = np.quantile(x, [0.5 - window, 0.5, 0.5 + window])
+    side = np.sign(x - median)
+    return median + (side - side.mean()) * (upper - lower) / (4 * window)
+
+
+def _deviation(x: Floats) -> Floats:
+    squares, sd = (x - x.mean()) ** 2, x.std(ddof=1)
+    return sd + (squares - squares.mean()) / (2 * sd)
+
+
+def _correlation(x: Floats, y: Floats) -> Floats:
+    u, v = (x - x.mean()) / x.std(), (y - y.mean()) / y.std()
+    r = np.mean(u * v)
+    return r + u * v - r * (u * u + v * v) / 2
+
+
+def _ratio(x: Floats, y: Floats) -> Floats:
+    if not y.mean():
+        raise InputError("The second column has mean 0, so there is no ratio; compare by a difference.")
+    ratio = x.mean() / y.mean()
+    return ratio + (x - ratio * y) / y.mean()
+
+
+_STATISTICS: dict[str, tuple[Callable[..., Floats], int]] = {
+    "median": (_median, 1),
+    "deviation": (_deviation, 1),
+    "correlation": (_correlation, 2),
+    "ratio": (_ratio, 2),
+}
