@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, signal, stats
 
 import bwlib
-from bwlib.study import IndirectTheory, NormalMixture, SelectionKernel, h_mise, known_density, linearised
+from bwlib.study import IndirectTheory, NormalMixture, SelectionKernel, known_density, linearised
 
 NORMAL, SKEWED = known_density("normal"), known_density("skewed bimodal")
 KERNELS = [(0, 1), (6, 6), (25.2, 1.39), (0.5, 1.2), (4, 0.5), (1, 0.8)]
@@ -49,22 +49,26 @@ def test_mse_is_equation_8(density, n, alpha, sigma):
     assert theory.mse(alpha, sigma) == pytest.approx(equation_8(density, n, alpha, sigma), rel=1e-4)
 
 
-@pytest.mark.parametrize(("alpha", "sigma"), KERNELS[1:])
-def test_the_bias_is_the_gap_between_the_exact_optimal_bandwidths(alpha, sigma):
-    n, kernel = 1e10, SelectionKernel(alpha, sigma)
+def exact_optimum(kernel, n):
+    """C times the bandwidth with the least exact MISE, for the kernel L and the normal density."""
     frequency, step = np.linspace(-9, 9, 721, retstep=True)
 
     def mise(h):
         b = h / kernel.rescaling
-        w = (1 + alpha) * np.exp(-((b * frequency) ** 2) / 2) - alpha * np.exp(
-            -((sigma * b * frequency) ** 2) / 2
-        )
-        squared_bias = ((1 - w) ** 2 - w**2 / n) @ np.exp(-(frequency**2)) * step / (2 * np.pi)
-        return kernel.roughness / (n * b) + squared_bias
+        exponent = -((b * frequency) ** 2) / 2
+        lost = kernel.alpha * np.expm1(kernel.sigma**2 * exponent) - (1 + kernel.alpha) * np.expm1(exponent)
+        rest = (lost**2 - (1 - lost) ** 2 / n) @ np.exp(-(frequency**2)) * step / (2 * np.pi)
+        return kernel.roughness / (n * b) + rest
 
-    best = h_mise(NORMAL, n).value
-    gap = optimize.minimize_scalar(mise, bracket=(0.9 * best, best, 1.1 * best), tol=1e-10).x - best
-    assert IndirectTheory(NORMAL, n).bias(alpha, sigma) == pytest.approx(gap, rel=0.02)
+    # The root of the slope is far sharper than a minimum.
+    return optimize.brentq(lambda h: mise(1.0001 * h) - mise(0.9999 * h), n**-0.2, 2 * n**-0.2, xtol=1e-18)
+
+
+@pytest.mark.parametrize(("alpha", "sigma"), KERNELS[1:])
+def test_the_bias_is_the_gap_between_the_exact_optimal_bandwidths(alpha, sigma):
+    n = 1e15  # the next term is smaller by a factor of the order of n^(−1/5)
+    gap = exact_optimum(SelectionKernel(alpha, sigma), n) - exact_optimum(SelectionKernel(0, 1), n)
+    assert IndirectTheory(NORMAL, n).bias(alpha, sigma) / gap == pytest.approx(1, rel=0.01)
 
 
 def test_the_variance_is_that_of_simulated_bandwidths():
