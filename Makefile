@@ -1,21 +1,40 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# One test process a core, so none of them may start workers or threads of its own.
+PARALLEL := BWLIB_JOBS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto
 
-.PHONY: all test bench pin
+.PHONY: all test lab site bench oldest pin
 
 all: $(READY)
 	$(BIN)/bwlib rebuild
+	$(BIN)/python tools/reproduction.py
 
 test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest
-	$(BIN)/pytest --nbval --nbval-current-env notebooks
+	$(PARALLEL)
+	$(PARALLEL) --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env notebooks
+	$(BIN)/python tools/website.py
+	tools/check_wheel.sh $(CURDIR)/$(BIN)/python
+
+lab: $(READY)
+	$(BIN)/jupyter lab --notebook-dir . notebooks/00-start-here.ipynb
+
+site: $(READY)
+	$(BIN)/python tools/website.py
 
 bench: $(READY)
 	$(BIN)/python benchmarks/record.py
+
+# Needs uv. Tries the lower bounds in pyproject.toml.
+oldest:
+	uv venv --quiet --clear --python 3.11 build/oldest
+	uv pip install --quiet --python build/oldest --resolution lowest-direct --editable ".[notebooks,dask]"
+	uv pip install --quiet --python build/oldest hypothesis polars pytest pytest-xdist pyyaml scikit-learn seaborn
+	build/oldest/bin/pytest --numprocesses auto
+	build/oldest/bin/bwlib rebuild --quick --out build/oldest/out
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pin:

@@ -1,25 +1,25 @@
-# conda env create -f environment.yml && conda activate bwlib && bwlib rebuild
+# For Binder, or: conda env create -f environment.yml && conda activate bwlib && bwlib rebuild
 name: bwlib
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
-  - charset-normalizer
-  - ipykernel
-  - ipywidgets
-  - joblib
-  - jupyterlab
-  - matplotlib
-  - nbconvert
-  - nbformat
+  - python=3.12  # Binder reads the version only in this form
+  - charset-normalizer>=3.3
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbformat>=5.10.4
   - numpy>=2
-  - openpyxl
-  - pandas
-  - papermill
-  - pooch
-  - scipy
-  - threadpoolctl
-  - tqdm
+  - openpyxl>=3.1
+  - pandas>=2.2.2
+  - papermill>=2.6
+  - pooch>=1.8
+  - scipy>=1.13
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
   - pip
   - pip:
       - --editable .

@@ -16,7 +16,7 @@ from bwlib.sketch import Sketch
 
 _BATCH = 1 << 15
 _FIRST_LEVEL = -13  # cells of scale/2¹³ serve an ordinary search, so the raw data are read once
-_STRETCH = 1.6  # a sketch serves if its cells are this near; a bandwidth h errs by about (width/h)²/8
+_STRETCH = 2.0  # a sketch serves if its cells are this near; a bandwidth h errs by about (width/h)²/8
 _MANY_VALUES = 1 << 16
 _DEEPEST_LEVEL = -60
 _FEW_TO_MERGE = 4096

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 from bwlib import __version__
 from bwlib.checks import InputError, one_of, whole_number
 from bwlib.commands import select
+from bwlib.commands.course import copy_course
 from bwlib.commands.output import check_destination
 from bwlib.kernel.selectors import SELECTORS
 from bwlib.reading import Request, read_column
@@ -34,6 +35,7 @@ _REPORT_EXAMPLES = """examples:
 _EXAMPLES = """examples:
   bwlib select heights.csv                        bandwidths for your own data
   bwlib report heights.csv -o report.html         the same with figures, as a page
+  bwlib notebooks course                          copy the notebooks into ./course
   bwlib rebuild --quick                           run the papers' notebooks"""
 _PICTURES = (".png", ".pdf", ".svg")
 
@@ -52,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"bwlib {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for add in (_add_select, _add_report, _add_rebuild):
+    for add in (_add_select, _add_report, _add_notebooks, _add_rebuild):
         add(commands)
     return parser
 
@@ -105,6 +107,16 @@ def _add_report(commands: Any) -> None:
         metavar="OUT.html",
         help="default: report.html",
     )
+
+
+def _add_notebooks(commands: Any) -> None:
+    command = commands.add_parser(
+        "notebooks",
+        help="copy the course into a folder of your own",
+        description="Copy the notebooks, with their outputs, into a folder. No file is overwritten.",
+    )
+    command.set_defaults(command=_notebooks)
+    command.add_argument("folder", type=Path, metavar="DIR", help="made if it does not exist")
 
 
 def _add_rebuild(commands: Any) -> None:
@@ -175,6 +187,12 @@ def _as_typed(argument: Any) -> Any:
     return argument
 
 
+def _show(text: str) -> None:
+    """Print, even on a terminal that lacks some of the letters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+
+
 def _select(arguments: argparse.Namespace) -> int:
     method, source = one_of(arguments.method, SELECTORS, "method"), _source(arguments)
     if arguments.plot:
@@ -183,8 +201,7 @@ def _select(arguments: argparse.Namespace) -> int:
     found = select.examine(reading, name_of(source), method)
     if arguments.plot:
         select.save_plot(found, arguments.plot)
-    text, encoding = select.FORMATS[arguments.format](found), sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+    _show(select.FORMATS[arguments.format](found))
     return 0
 
 
@@ -194,7 +211,16 @@ def _report(arguments: argparse.Namespace) -> int:
 
     check_destination(arguments.output, (".html", ".htm"), arguments.file)
     write_report(_source(arguments), _reading_options(arguments), arguments.output)
-    print(f"Wrote {name_of(arguments.output)}")
+    _show(f"Wrote {name_of(arguments.output)}\n")
+    return 0
+
+
+def _notebooks(arguments: argparse.Namespace) -> int:
+    copied, kept = copy_course(arguments.folder)
+    _show(f"Copied {len(copied)} notebook(s) to {name_of(arguments.folder)}\n")
+    if kept:
+        _show(f"Left as they were, since they exist: {', '.join(kept)}\n")
+    _show('Open 00-start-here.ipynb with `jupyter lab`, which comes with: pip install "bwlib[notebooks]"\n')
     return 0
 
 

@@ -47,8 +47,7 @@ def test_has_parameters_scores_and_solved_exercises(notebook):
 
 
 def test_the_figures_are_those_that_the_notebooks_make():
-    sources = [cell.source for notebook in ALL for cell in notebook.node.cells]
-    names = re.findall(r'show_figure\(\w+, "(.+?)"', "\n".join(sources))
+    names = [name for notebook in ALL for name in notebook.figures]
     files = {path.relative_to(ROOT / "figures").as_posix() for path in ROOT.glob("figures/*/*")}
     assert files == {f"{name}.{suffix}" for name in names for suffix in ("png", "pdf")}
 
@@ -85,7 +84,7 @@ def test_the_environments_agree_with_pyproject():
     extras = project["optional-dependencies"]
     needed = {*project["dependencies"], *extras["notebooks"]}
     *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert set(conda) == {*needed, f"python{project['requires-python']}", "pip"}
+    assert set(conda) == {*needed, "python=3.12", "pip"}
     assert from_pip == {"pip": ["--editable ."]}
     pinned = set(re.findall(r"^([\w-]+)==", (ROOT / "requirements.txt").read_text(), re.MULTILINE))
     assert {re.split("[<>=]", name)[0] for name in [*needed, *extras["test"]]} <= pinned

@@ -3,6 +3,7 @@
 import ast
 import copy
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ OUTPUT_PARAMETER = "output_dir"
 PATH_PARAMETER = "path"
 _OUTPUT_CELL = "bwlib-output-dir"
 _INJECTED_TAG = "injected-parameters"
+_WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json"
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
@@ -45,6 +47,16 @@ class Notebook:
         return self.path.stem
 
     @property
+    def title(self) -> str:
+        return str(self.node.cells[0].source.splitlines()[0].lstrip("# "))
+
+    @property
+    def figures(self) -> list[str]:
+        """The names that it gives to `show_figure`."""
+        sources = "\n".join(cell.source for cell in self.node.cells if cell.cell_type == "code")
+        return re.findall(r'show_figure\(.+?, "(.+?)"', sources)
+
+    @property
     def defaults(self) -> dict[str, Any]:
         """The assignments of the cell tagged `parameters`."""
         found = {}
@@ -66,6 +78,11 @@ class Notebook:
     def quick(self) -> dict[str, Any]:
         """The parameters that `--quick` sets, from the notebook's metadata."""
         return dict(self.node.metadata.get("bwlib", {}).get("quick", {}))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether its metadata say that it takes a minute or more."""
+        return bool(self.node.metadata.get("bwlib", {}).get("long"))
 
     @property
     def rows(self) -> list[dict[str, str]]:
@@ -146,7 +163,9 @@ def cleaned(executed: NotebookNode) -> bytes:
         }
         if cell.cell_type == "code" and cell.execution_count is not None:
             cell.execution_count = count = count + 1
-            cell.outputs = _joined_streams(cell.outputs)
+            # A widget is dead without its kernel, has a random name, and breaks GitHub's preview.
+            still = [output for output in cell.outputs if _WIDGET_MIME_TYPE not in output.get("data", {})]
+            cell.outputs = _joined_streams(still)
             for output in cell.outputs:
                 if "execution_count" in output:
                     output.execution_count = count

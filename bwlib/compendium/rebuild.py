@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import joblib
 from tqdm import tqdm
 
 from bwlib import resources
@@ -123,13 +124,15 @@ def _run_all(
 ) -> Counter[str]:
     outcomes = Counter({"done": 0})
     running: list[Run] = []
+    queue = sorted(queue, key=lambda job: not job[0].is_long)  # so that no core waits for a late, long one
+    workers = max(joblib.cpu_count() // min(jobs, len(queue)), 1)
     with tqdm(total=len(queue), unit="notebook", leave=False, disable=None) as bar:
         try:
             while (queue or running) and not signals:
                 while queue and len(running) < jobs:
                     notebook, parameters = queue.pop(0)
                     _say(f"started      {notebook.name}")
-                    running.append(Run(notebook, parameters, scratch / str(len(queue))))
+                    running.append(Run(notebook, parameters, scratch / str(len(queue)), workers))
                 time.sleep(_POLL_SECONDS)
                 for run in [run for run in running if run.finished]:
                     running.remove(run)

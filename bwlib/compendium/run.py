@@ -21,7 +21,9 @@ _GRACE_SECONDS = 5
 class Run:
     """Starts at once. Nothing outside `folder` is written, so a failure cannot damage earlier outputs."""
 
-    def __init__(self, notebook: Notebook, parameters: Mapping[str, Any], folder: Path) -> None:
+    def __init__(
+        self, notebook: Notebook, parameters: Mapping[str, Any], folder: Path, workers: int = 1
+    ) -> None:
         self.notebook = notebook
         self._figures, self._executed, self._log = folder / "figures", folder / "out.ipynb", folder / "log"
         self._figures.mkdir(parents=True)
@@ -33,7 +35,7 @@ class Run:
             self._process = subprocess.Popen(
                 [*command, "--cwd", str(notebook.path.parent)],
                 cwd=folder,
-                env=_environment(),
+                env=_environment(workers),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -112,8 +114,8 @@ class Run:
         return errors[0] if errors else {}
 
 
-def _environment() -> dict[str, str]:
-    environment = dict(os.environ)
+def _environment(workers: int) -> dict[str, str]:
+    environment = {"BWLIB_JOBS": str(workers), **os.environ}
     for name in ("BWLIB_DATA", "BWLIB_CACHE"):  # the notebook runs in another folder
         if environment.get(name):
             environment[name] = str(Path(environment[name]).expanduser().resolve())

@@ -22,7 +22,7 @@ Weight = Callable[[Floats, Floats], Floats]
 
 _BAND = 9.0  # one spectrum serves bandwidths up to this ratio
 # For a scan, which only brackets minima, and for one narrow band: grid steps and merged cells to a bandwidth.
-_GAUSSIAN_STEPS, _COMPACT_STEPS, _CELLS = (3.5, 20), (6, 48), (6, 80)
+_GAUSSIAN_STEPS, _COMPACT_STEPS, _CELLS = (3.5, 20), (6, 48), (6, 100)
 _MOST_LAGS = 1 << 15  # of |φ̃|² itself: about 300 times the scale of smooth data
 _OVERSAMPLING = 4
 _WORTH_MERGING = 4096  # distinct values
