@@ -63,7 +63,10 @@ def _totals(rows: list[Row]) -> str:
     counts = {name: Counter(row["verdict"] for row in own) for name, own in (groups | {"all": rows}).items()}
     return table(
         ["paper", "rows", *VERDICTS],
-        ([name, f"{count.total():,}", *(f"{count[v]:,}" for v in VERDICTS)] for name, count in counts.items()),
+        (
+            [name, f"{count.total():,}", *(f"{count[v]:,}" for v in VERDICTS)]
+            for name, count in counts.items()
+        ),
     )
 
 
