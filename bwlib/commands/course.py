@@ -8,7 +8,8 @@ from bwlib.checks import InputError
 
 def copy_course(folder: Path) -> tuple[list[str], list[str]]:
     """Returns the names of the notebooks that were copied, and of those that were there already."""
-    copied, kept = [], []
+    copied: list[str] = []
+    kept: list[str] = []
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for source in sorted(resources.NOTEBOOKS.glob("*.ipynb")):
