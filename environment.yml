@@ -10,7 +10,7 @@ dependencies:
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.9
-  - nbconvert>=7.16
+  - nbconvert>=7.16.6
   - nbformat>=5.10.4
   - numpy>=2
   - openpyxl>=3.1

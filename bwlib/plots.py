@@ -10,7 +10,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from bwlib.checks import Floats
 
 
-def _axes(ax: Axes | None) -> Axes:
+def axes(ax: Axes | None) -> Axes:
     return plt.subplots()[1] if ax is None else ax
 
 
@@ -28,7 +28,7 @@ def criterion(
     ax: Axes | None, grid: Floats, scores: Floats, *, parameter: str, label: str, chosen: float | None = None
 ) -> Axes:
     """A criterion against its parameter. A closed formula has no curve, and shows its value alone."""
-    ax = _axes(ax)
+    ax = axes(ax)
     (curve,) = ax.plot(grid, scores)
     if chosen is not None:
         ax.axvline(chosen, color=curve.get_color(), linestyle=":", label=f"{label}: {chosen:.3g}")
@@ -49,7 +49,7 @@ def power(
     ax: Axes | None, frequencies: Floats, power: Floats, noise: float, cutoffs: dict[str, float]
 ) -> Axes:
     """|φ̃|² on a logarithmic scale, with the levels that it is compared to and the cut-offs."""
-    ax = _axes(ax)
+    ax = axes(ax)
     ax.semilogy(frequencies, np.maximum(power, noise / 1000), linestyle="-", linewidth=1.2)
     for multiple, label in ((1, "1/n: noise"), (3, "3/n")):
         ax.axhline(
@@ -69,7 +69,7 @@ def power(
 
 
 def line(ax: Axes | None, x: Floats, y: Floats, ylabel: str, **style: Any) -> Axes:
-    ax = _axes(ax)
+    ax = axes(ax)
     (drawn,) = ax.plot(x, y, **style)
     drawn.sticky_edges.y.append(0)
     ax.update_datalim([(x[0], 0)])

@@ -108,9 +108,9 @@ class BivariateDensity:
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw contours, leaving far outliers out of view. `style` goes to matplotlib's `contour`."""
-        import matplotlib.pyplot as plt
+        from bwlib import plots
 
-        ax = plt.subplots()[1] if ax is None else ax
+        ax = plots.axes(ax)
         first, second = (
             np.linspace(margin.inliers[0] - 2 * h, margin.inliers[-1] + 2 * h, 300)
             for margin, h in zip(self._data.margins, self.bandwidth, strict=True)

@@ -66,10 +66,11 @@ class NoBivariateSelectionError(NoSelectionError):
 
 
 def _contours(ax: Axes | None, grid: Floats, scores: Floats, chosen: Pair | None) -> Axes:
-    import matplotlib.pyplot as plt
     from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-    ax = plt.subplots()[1] if ax is None else ax
+    from bwlib import plots
+
+    ax = plots.axes(ax)
     if scores.size:
         levels = np.unique(np.quantile(scores, np.linspace(0.02, 0.9, 12)))
         if chosen is not None:  # crowd the contours round the choice, whose basin may be shallow

@@ -31,7 +31,7 @@ def power_spectrum(atoms: Atoms, step: float, reach: float) -> tuple[Floats, Flo
     span = (atoms.positions[-1] - atoms.positions[0]) / step
     if span < lags:  # there is nothing to leave out, and one transform does
         intervals = fft.next_fast_len(math.ceil((span + _SPLINE_ORDER + lags) / 2), real=True)
-        binned = _spline_binned((atoms.positions - atoms.positions[0]) / step, atoms.masses, int(span) + 1)
+        binned = spline_binned((atoms.positions - atoms.positions[0]) / step, atoms.masses, int(span) + 1)
         radians, transfer = _binning_transfer(intervals)
         return radians / step, np.square(np.abs(np.fft.rfft(binned, 2 * intervals)) / transfer)
     return _transformed(*_binned_lags(atoms, step, lags), step, lags)
@@ -108,7 +108,7 @@ def _lonely_lags(cells: Floats, masses: Floats, lonely: NDArray[np.bool_], lags:
     for which, other in pairs_in_ranges(first, stop):
         once = (other > own[which]) | ~lonely[other]
         i, j = own[which[once]], other[once]
-        binned += _spline_binned(np.abs(cells[i] - cells[j]), masses[i] * masses[j], lags + 1)
+        binned += spline_binned(np.abs(cells[i] - cells[j]), masses[i] * masses[j], lags + 1)
     binned[1:3] += binned[1::-1]  # each pair also lies at the negative lag
     return binned[1 : lags + 2]
 
@@ -132,13 +132,13 @@ def _autocorrelation(cells: Floats, masses: Floats, lags: int) -> Floats:
 
 def _block_autocorrelation(cells: Floats, masses: Floats, lags: int) -> Floats:
     cells = cells - math.floor(cells[0])
-    binned = _spline_binned(cells, masses, int(cells[-1]) + 1)
+    binned = spline_binned(cells, masses, int(cells[-1]) + 1)
     size = fft.next_fast_len(len(binned) + lags + 1, real=True)
     transform = np.fft.rfft(binned, size)
     return np.fft.irfft(transform * transform.conj(), size)[: lags + 1]
 
 
-def _spline_binned(cells: Floats, masses: Floats, length: int) -> Floats:
+def spline_binned(cells: Floats, masses: Floats, length: int) -> Floats:
     """Masses at positions in [0, length), shared by the cubic B-spline among the cells −1, …, length + 1."""
     index = cells.astype(np.intp)
     t = cells - index

@@ -29,9 +29,9 @@ class PenaltySelection(Selection):
     """A chosen λ, whose curve spans too many powers of ten for a bandwidth's axes."""
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        import matplotlib.pyplot as plt
+        from bwlib import plots
 
-        ax = plt.subplots()[1] if ax is None else ax
+        ax = plots.axes(ax)
         (curve,) = ax.plot(self.grid, self.scores)
         mark = np.clip(self.value, self.grid[0], self.grid[-1]) if len(self.grid) else self.value
         if 0 < mark < math.inf:

@@ -53,9 +53,9 @@ class Ridge(PenalizedFit):
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw the data against the fitted values."""
-        import matplotlib.pyplot as plt
+        from bwlib import plots
 
-        ax = plt.subplots()[1] if ax is None else ax
+        ax = plots.axes(ax)
         ax.plot(self.fitted, self._y, **{"marker": ".", "linestyle": "none", **style})
         ax.axline((self.fitted[0], self.fitted[0]), slope=1, color="0.6", linewidth=0.8)
         ax.set(xlabel="fitted", ylabel="observed")

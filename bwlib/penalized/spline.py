@@ -168,9 +168,9 @@ class Spline(PenalizedFit):
 
     def plot(self, ax: Axes | None = None, *, data: bool = True, band: bool = True, **style: Any) -> Axes:
         """Draw the spline, with the data and the 95% band. `style` goes to matplotlib's `plot`."""
-        import matplotlib.pyplot as plt
+        from bwlib import plots
 
-        ax = plt.subplots()[1] if ax is None else ax
+        ax = plots.axes(ax)
         t = np.union1d(np.linspace(self._t.min(), self._t.max(), 500), self.knots)
         if data:
             ax.plot(self._t, self._y, ".", color="0.6", markersize=3, rasterized=len(self._t) > 2000)

@@ -111,9 +111,9 @@ class Surface(PenalizedFit):
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw the contours and the points. `style` goes to matplotlib's `contour`."""
-        import matplotlib.pyplot as plt
+        from bwlib import plots
 
-        ax = plt.subplots()[1] if ax is None else ax
+        ax = plots.axes(ax)
         mesh = np.meshgrid(*np.linspace(self._points.min(axis=0), self._points.max(axis=0), 80).T)
         ax.clabel(ax.contour(*mesh, self(np.stack(mesh, axis=-1)), **style), fontsize=8)
         ax.plot(*self._points.T, ".", color="0.5", markersize=2)

@@ -58,9 +58,9 @@ class Tikhonov(PenalizedFit):
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw the solution."""
-        import matplotlib.pyplot as plt
+        from bwlib import plots
 
-        ax = plt.subplots()[1] if ax is None else ax
+        ax = plots.axes(ax)
         ax.plot(self.nodes, self.coef, **style)
         ax.set(xlabel="s", ylabel="f(s)")
         return ax

@@ -70,9 +70,9 @@ def multinomial(counts: ArrayLike, method: str = "oed-l2", *, nonnegative: bool 
 class _Weight(Selection):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Mark ρ on its range. It is often 0, which a logarithmic axis cannot show."""
-        import matplotlib.pyplot as plt
+        from bwlib import plots
 
-        ax = plt.subplots()[1] if ax is None else ax
+        ax = plots.axes(ax)
         ax.axvline(self.value, linestyle=":", label=f"{self.method}: {self.value:.3g}")
         ax.set(xlim=(-0.05, 1.05), xlabel=self.parameter)
         ax.legend()

@@ -6,8 +6,7 @@ from bwlib.study.catalogue import MARRON_WAND, known_density
 from bwlib.study.densities import NormalMixture
 from bwlib.study.histogram_theory import HistogramTheory
 from bwlib.study.indirect_theory import IndirectTheory
-from bwlib.study.influence import linearised
-from bwlib.study.jackknife import pseudo_values
+from bwlib.study.influence import linearised, pseudo_values
 from bwlib.study.kernel_theory import KernelTheory, augmented_ucv, kernel_functionals
 from bwlib.study.risk import h_amise, h_ise, h_mise, ise, mise
 from bwlib.study.runner import replicate

@@ -31,6 +31,22 @@ def linearised(statistic: str, *columns: ArrayLike) -> Floats:
     return terms(*runs)
 
 
+def pseudo_values(statistic: Callable[..., float], *columns: ArrayLike) -> Floats:
+    """One number for each run, whose mean is the statistic and whose standard error is the jackknife's.
+
+    So a correlation or a ratio of deviations can be judged as a mean is.
+
+    >>> pseudo_values(np.mean, [1, 2, 6])
+    array([1., 2., 6.])
+    """
+    arrays = [as_column(column, "column") for column in columns]
+    if len({len(array) for array in arrays}) != 1 or len(arrays[0]) < 3:
+        raise InputError("The jackknife needs columns of one length, three or more; give one entry a run.")
+    runs = len(arrays[0])
+    without = np.array([statistic(*(np.delete(array, run) for array in arrays)) for run in range(runs)])
+    return statistic(*arrays) + (runs - 1) * (without.mean() - without)
+
+
 def _median(x: Floats) -> Floats:
     """The influence is ±1/(2f), with 1/f from the slope of the quantiles around the median."""
     window = min(len(x) ** (-1 / 3), 0.5)

@@ -12,7 +12,7 @@ from scipy import fft
 
 from bwlib.checks import Floats, InputError, as_floats, positive_number
 from bwlib.kernel.kernels import GAUSSIAN, Kernel, checked_kernel
-from bwlib.kernel.spectrum import _spline_binned, power_spectrum
+from bwlib.kernel.spectrum import power_spectrum, spline_binned
 from bwlib.kernel.summary import Summary
 from bwlib.sample import Sample, checked_sample, chunks
 from bwlib.search import Criterion, find_minima, log_grid
@@ -126,7 +126,7 @@ def _mixture_ise(density: NormalMixture, sample: Sample, h: Floats) -> Floats | 
     if period > _MOST_CELLS * step:
         return None
     cells = fft.next_fast_len(math.ceil(period / step), real=True)
-    binned = _spline_binned((sample.values - start) / step, sample.weights / sample.total, cells - 3)
+    binned = spline_binned((sample.values - start) / step, sample.weights / sample.total, cells - 3)
     cycles = np.arange(GAUSSIAN.highest_frequency * cells * step / (2 * np.pi * h.min())) / cells
     frequency = 2 * np.pi * cycles / step
     seen = fft.rfft(binned)[: len(cycles)] / np.square(np.square(np.sinc(cycles)))
