@@ -1,11 +1,13 @@
 """docs/reproduction.md is current, and accounts for every figure and table of every paper."""
 
+from collections import Counter
+
 import pytest
 import reproduction
 
 from bwlib.compendium.notebook import Notebook
 from bwlib.compendium.scorecard import PAPERS
-from bwlib.resources import NOTEBOOKS
+from bwlib.resources import NOTEBOOKS, ROOT
 
 # The numbers of each paper's figures, and of its tables.
 PRINTED = {
@@ -19,6 +21,15 @@ PRINTED = {
 
 def test_the_page_is_current():
     assert reproduction.PAGE.read_text(encoding="utf-8") == reproduction.page(), "run tools/reproduction.py"
+
+
+def test_the_readme_has_the_scorecards_totals():
+    count = Counter(row["verdict"] for row in reproduction.scorecard())
+    assert (
+        f"Of {count.total():,} printed numbers and claims, {count['reproduced'] + count['consistent']:,} "
+        f"agree with ours, {count['erratum']} are errata, {count['differs']} differ, "
+        f"and {count['unavailable']} lack their data."
+    ) in " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
 
 
 @pytest.mark.parametrize("paper", PAPERS)
