@@ -17,7 +17,7 @@ test: $(READY)
 	$(PARALLEL)
 	$(PARALLEL) --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env notebooks
 	$(BIN)/python tools/website.py
-	tools/check_wheel.sh $(CURDIR)/$(BIN)/python
+	tools/check_wheel.sh $(CURDIR)/$(BIN)/python 00 20 44 80
 
 lab: $(READY)
 	$(BIN)/jupyter lab --notebook-dir . notebooks/00-start-here.ipynb

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Build the wheel, and use it in a new environment outside the checkout: first alone, then with its extra.
-# Usage: check_wheel.sh PYTHON [NOTEBOOK ...]
+# Usage: check_wheel.sh PYTHON [NOTEBOOK ...]. Without numbers it runs every notebook, in a few minutes.
 set -euo pipefail
 python=$1
 shift
