@@ -4,7 +4,7 @@ READY := .venv/.ready
 # One test process a core, so none of them may start workers or threads of its own.
 PARALLEL := BWLIB_JOBS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto
 
-.PHONY: all test lab site bench oldest pin
+.PHONY: all test test-code test-package lab site bench oldest pin
 
 all: $(READY)
 	$(BIN)/bwlib rebuild
@@ -13,9 +13,14 @@ all: $(READY)
 test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(MAKE) --no-print-directory --jobs 2 test-code test-package
+
+test-code: $(READY)
 	$(PARALLEL)
 	$(PARALLEL) --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env notebooks
+
+test-package: $(READY)
+	$(BIN)/mypy
 	$(BIN)/python tools/website.py
 	tools/check_wheel.sh $(CURDIR)/$(BIN)/python 00 20 44 80
 
@@ -45,6 +50,9 @@ $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "bwlib needs Python 3.11 or later; try: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 	@echo "Installing the pinned requirements; the first time takes a minute or two."
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile --requirement requirements.txt
+	@# pip would compile on one core, and the packages' own tests too.
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q bwlib
 	touch $@

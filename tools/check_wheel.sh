@@ -24,7 +24,7 @@ assert files("bwlib").joinpath("py.typed").is_file(), "py.typed is missing"
 assert not any(map(find_spec, ["IPython", "jupyter_core", "nbformat"])), "Jupyter came with the library"
 PYTHON
 cp "$root/data/old-faithful.csv" own.csv
-env/bin/bwlib select own.csv --plot own.png | grep "recommended" || fail "select recommends nothing"
+env/bin/bwlib select own.csv --plot own.png | grep "^Recommended bandwidth: 0.1" || fail "select recommends nothing"
 env/bin/bwlib notebooks course
 diff <(ls course) <(cd "$root/notebooks" && ls -- *.ipynb) || fail "the course is incomplete"
 refusal=$(env/bin/bwlib rebuild 2>&1) && fail "rebuild ran without Jupyter"
