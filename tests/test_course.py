@@ -80,24 +80,28 @@ def test_a_full_disk_leaves_no_torn_notebook(tmp_path):
 
 @pytest.fixture(scope="module")
 def notebook():
-    """The names of the sliders' notebook, and each view's slider."""
+    """The names of the sliders' notebook, and each view's slider and picture."""
     plt.switch_backend("agg")
     names, sliders = {}, {}
     with plt.rc_context():
         for cell in Notebook.read(NOTEBOOKS / "80-sliders.ipynb").node.cells:
             if cell.cell_type == "code":
                 names["show_figure"] = lambda figure, *_: plt.close(figure)
-                names["explore"] = lambda view, slider: sliders.update({view.__name__: slider})
-                exec(cell.source, names)
+                if view := re.match(r"explore\(\s*(\w+)", cell.source):
+                    sliders[view[1]] = eval(cell.source, names).children
+                else:
+                    exec(cell.source, names)
     return names, sliders
 
 
 def drawn(notebook, view):
     """The value and the estimate's curve, at both ends of the view's slider and where it starts."""
     names, sliders = notebook
-    slider = sliders[view]
+    (slider, picture), shown = sliders[view], set()
     for wanted in (slider.value, -(10**9), 10**9):
         slider.value = wanted  # which the slider holds to its range
+        assert bytes(picture.value) not in shown
+        shown.add(bytes(picture.value))
         figure = names[view](slider.value)
         plt.close(figure)
         yield slider.value, *figure.axes[0].lines[0].get_data()
