@@ -58,8 +58,8 @@ def rows_table(rows: Iterable[Row], columns: Sequence[str], header: Sequence[str
     return table(header or columns, ([plain(row[column]) for column in columns] for row in rows))
 
 
-def _totals(rows: list[Row]) -> str:
-    groups = {title: [row for row in rows if row["paper"] == paper] for paper, title in PAPERS.items()}
+def _totals(by_paper: dict[str, list[Row]], rows: list[Row]) -> str:
+    groups = {PAPERS[paper]: own for paper, own in by_paper.items()}
     counts = {name: Counter(row["verdict"] for row in own) for name, own in (groups | {"all": rows}).items()}
     return table(
         ["paper", "rows", *VERDICTS],
@@ -81,7 +81,7 @@ def _entry(entry: Row, rows: list[Row]) -> list[str]:
 def page() -> str:
     rows = scorecard()
     by_paper = {paper: [row for row in rows if row["paper"] == paper] for paper in PAPERS}
-    parts = [_INTRODUCTION, "## Totals", _totals(rows), "## Figures and tables"]
+    parts = [_INTRODUCTION, "## Totals", _totals(by_paper, rows), "## Figures and tables"]
     for paper, own in by_paper.items():
         entries = (_entry(entry, own) for entry in contents(paper))
         parts += [f"### {PAPERS[paper]}", table(["item", "what it shows", "notebook", "its rows"], entries)]
