@@ -1,14 +1,17 @@
-"""Shared by the tests and by nbval: what to do about data that must be downloaded."""
+"""Shared by the tests and by nbval: seeds, kernels, and data that must be downloaded."""
 
 import functools
 import os
 import re
+import tempfile
+from pathlib import Path
 
 import matplotlib.font_manager  # noqa: F401  (builds the font cache now, not in a notebook's output)
 import pytest
 from hypothesis import settings
 
 from bwlib import datasets
+from bwlib.compendium.execute import kernel_address
 from bwlib.compendium.rebuild import in_ci
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
@@ -21,6 +24,17 @@ if os.environ.get("BWLIB_DATA"):  # notebooks run in their own folder
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "needs_data(name): uses a data set that must be downloaded")
+    if config.getoption("nbval", default=False):
+        keep_kernels_off_ports(config)
+
+
+def keep_kernels_off_ports(config):
+    """nbval has no option for its kernels' address. Each test process runs one kernel at a time."""
+    from nbval import kernel
+
+    folder = tempfile.TemporaryDirectory(prefix="bwlib-")
+    config.add_cleanup(folder.cleanup)
+    kernel.KernelManager = functools.partial(kernel.KernelManager, **kernel_address(Path(folder.name)))
 
 
 @functools.cache

@@ -67,12 +67,13 @@ def test_a_file_in_the_folders_place_is_refused(tmp_path, capsys):
 
 
 def test_a_full_disk_leaves_no_torn_notebook(tmp_path):
-    resource = pytest.importorskip("resource")
+    pytest.importorskip("resource")
+    program = (
+        "import resource, sys; from bwlib.cli import main; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)); sys.exit(main(sys.argv[1:]))"
+    )
     done = subprocess.run(
-        [sys.executable, "-B", "-m", "bwlib", "notebooks", tmp_path],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
-        capture_output=True,
-        text=True,
+        [sys.executable, "-B", "-c", program, "notebooks", tmp_path], capture_output=True, text=True
     )
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
     assert "Cannot copy" in done.stderr

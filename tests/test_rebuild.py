@@ -2,6 +2,7 @@
 
 import os
 import signal
+import tempfile
 import threading
 import time
 
@@ -128,6 +129,21 @@ def test_a_failure_names_its_cell_and_keeps_the_earlier_outputs(root, capsys, so
     assert f"10-first in cell 3 ({source})" in error
     assert cause in error
     assert snapshot(root) == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="socket files need POSIX")
+@pytest.mark.parametrize(("scratch", "transport"), [("é {a}", "ipc"), ("too long" * 13, "tcp")])
+def test_kernels_take_ports_only_where_socket_files_cannot_serve(root, monkeypatch, scratch, transport):
+    write_notebook(
+        root, "10-first", "import ipykernel; print(ipykernel.get_connection_info(unpack=True)['transport'])"
+    )
+    with tempfile.TemporaryDirectory(prefix=scratch) as folder:
+        monkeypatch.setattr(tempfile, "tempdir", folder)
+        assert main(["rebuild"]) == 0
+    assert [path.name for path in (root / "notebooks").iterdir()] == ["10-first.ipynb"]
+    assert (
+        nbformat.read(root / "notebooks" / "10-first.ipynb", 4).cells[1].outputs[0].text == f"{transport}\n"
+    )
 
 
 def test_an_interruption_names_its_cell_and_keeps_the_earlier_outputs(root, tmp_path, capsys):

@@ -12,14 +12,11 @@ from typing import Any
 import nbformat
 
 from bwlib.checks import InputError
+from bwlib.compendium import execute
 from bwlib.compendium.notebook import Notebook, cleaned, visible_cells
 from bwlib.downloads import DataUnavailableError
 
 _GRACE_SECONDS = 5
-# jsonschema would spend over a second of each run on an optional grammar of addresses, which is never used.
-_PAPERMILL = (
-    "import sys; sys.modules['rfc3987_syntax'] = None; from papermill.cli import papermill; papermill()"
-)
 
 
 class Run:
@@ -32,12 +29,18 @@ class Run:
         self._figures, self._executed, self._log = folder / "figures", folder / "out.ipynb", folder / "log"
         self._figures.mkdir(parents=True)
         nbformat.write(notebook.prepared(parameters, self._figures), folder / "in.ipynb")
-        command = [sys.executable, "-c", _PAPERMILL, "in.ipynb", self._executed.name, "--no-progress-bar"]
         self._started = time.monotonic()
         with self._log.open("wb") as log:
             # A session of its own: Ctrl-C reaches the rebuild alone, which then stops each run in order.
             self._process = subprocess.Popen(
-                [*command, "--cwd", str(notebook.path.parent)],
+                [
+                    sys.executable,
+                    "-P",
+                    execute.__file__,
+                    "in.ipynb",
+                    self._executed.name,
+                    notebook.path.parent,
+                ],
                 cwd=folder,
                 env=_environment(workers),
                 stdin=subprocess.DEVNULL,
