@@ -161,7 +161,10 @@ class Sample:
     @cached_property
     def tie_rate(self) -> float:
         """How many other observations share an observation's value, on average."""
-        return 0.0 if self.is_plain else max(float(self.weights @ self.weights / self.squares.sum()) - 1, 0)
+        if self.is_plain:
+            return 0.0
+        # Value by value, so that it is exactly 0 without ties: rounding error would pass for a few.
+        return max(float((self.weights**2 - self.squares).sum() / self.squares.sum()), 0)
 
     @cached_property
     def resolution(self) -> float:

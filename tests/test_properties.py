@@ -66,6 +66,7 @@ def test_counts_equal_repeats(chooser, x, seed):
 
 @every_method
 @given(x=samples, seed=seeds, exponent=st.integers(-200, 200))
+@example(x=KINDS["rounded"](10, 9), seed=0, exponent=1)  # on a lattice, but without ties
 def test_the_scale_of_weights_does_not_matter(chooser, x, seed, exponent):
     weights = np.random.default_rng(seed).uniform(0.5, 2, len(x))
     assert chosen(chooser, x, weights=weights * 10.0**exponent) == same(
