@@ -50,7 +50,11 @@ class Scan:
 
     @property
     def lowest(self) -> float:
-        return float(self.candidates[self.candidate_scores.argmin()])
+        """The candidate with the lowest score; of equals, the smallest, whatever the rounding error."""
+        least = self.candidate_scores.min()
+        return float(
+            self.candidates[np.argmax(self.candidate_scores - least <= _ROUNDING_NOISE * abs(least))]
+        )
 
     @property
     def range_text(self) -> str:

@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
@@ -110,6 +110,8 @@ def tables(draw):
 @given(
     tables(), st.integers(1, 3), st.sampled_from(METHODS), st.sampled_from([None, None, 0, 1e-3, math.inf])
 )
+@example(np.array([[0, 0, 0, 1, 2, 1e-313], *np.zeros((3, 6))]), 2, "gcv", None)
+@example(np.array([[0, 0, 0, 0, 1], [0, 0, 0, 1e-313, 0], *np.zeros((2, 5))]), 1, "gcv", None)
 def test_any_finite_input_gives_a_finite_fit_or_one_of_our_errors(table, m, method, lam):
     a, b, c, y = table
     simple = "mle" if method == "mle" else "gcv"

@@ -46,6 +46,7 @@ def test_shift(chooser, x, shift):
 
 @every_method
 @given(x=samples, exponent=st.floats(-100, 100))
+@example(x=KINDS["rounded"](10, 978209), exponent=62.5)  # two bin widths score exactly alike
 def test_scale(chooser, x, exponent):
     assert chosen(chooser, x * 10**exponent) / 10**exponent == same(chosen(chooser, x), 1e-6)
 

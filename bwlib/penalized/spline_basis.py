@@ -11,6 +11,8 @@ import numpy as np
 from bwlib.checks import Floats, Indices
 from bwlib.sample import chunks
 
+_AT_A_KNOT = 1e-100  # any nearer, the variance is nil and dividing by the distance could overflow
+
 
 class SplineBasis:
     """The basis on increasing knots. If it is periodic, its period is 1 and its first knot 0.
@@ -73,7 +75,7 @@ class SplineBasis:
         index = (start if self.periodic else np.clip(start, 0, k - m))[:, None] + np.arange(m)
         nearby = self._knot(index)
         windows = np.sort(np.column_stack([nearby, t]), axis=1)
-        variance, apart = np.zeros(len(t)), (np.diff(windows, axis=1) > 0).all(axis=1)
+        variance, apart = np.zeros(len(t)), (np.diff(windows, axis=1) > _AT_A_KNOT).all(axis=1)
         t, nearby, windows, index = t[apart], nearby[apart], windows[apart], index[apart]
         size = np.prod(t[:, None] - nearby, axis=1) / np.ptp(windows, axis=1) / math.factorial(m - 1)
         widths = np.diff(windows, axis=1)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 METHODS = ("gcv", "mle")
 _COLLINEAR = 1e-10
+_COINCIDENT = 1e-50  # a slope across a far smaller distance could overflow
 
 
 def _green(points: Floats, sites: Floats) -> Floats:
@@ -84,7 +85,8 @@ class _Plate:
 
 def _check_not_collinear(sites: Floats) -> None:
     offsets = sites[:-1] - sites[-1]
-    spread = np.linalg.svd(offsets / np.hypot(*offsets.T)[:, None], compute_uv=False)
+    directions = offsets / np.maximum(np.hypot(*offsets.T), _COINCIDENT)[:, None]
+    spread = np.linalg.svd(directions, compute_uv=False)
     if len(spread) < 2 or spread[1] <= _COLLINEAR * spread[0]:
         raise InputError(
             "The points are collinear, so they fix no surface; use bwlib.spline along their line, "
